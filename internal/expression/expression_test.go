@@ -105,6 +105,8 @@ func TestReads(t *testing.T) {
 		`left.labels.all(k, k != "")`:      {Left: Reads{AllLabels: true}},
 		`has(left.labels)`:                 {Left: Reads{AllLabels: true}},
 		`[1].all(left, left > 0)`:          {},
+		`[1].all(left, .left.name == "")`:  {Left: Reads{Name: true}},
+		`[1].all(base, .base > 0.0)`:       {ReadsBase: true},
 		`left.labels[left.labels.k] == ""`: {Left: Reads{Labels: []string{"k"}, AllLabels: true}},
 		`has(left.labels.e) && "d" in left.labels && left.labels["c"] == left.labels.?b.orValue(left.labels[?"a"].orValue(left.labels.e))`: {
 			Left: Reads{Labels: []string{"a", "b", "c", "d", "e"}},

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/google/cel-go/common/ast"
 	"github.com/google/cel-go/common/operators"
@@ -87,7 +88,7 @@ func (r Reads) Classify(points []Point) Classes {
 
 func (e *Expression) findReads(checked *ast.AST) error {
 	for _, node := range ast.MatchDescendants(ast.NavigateAST(checked), ast.AllMatcher()) {
-		if node.Kind() == ast.IdentKind && node.AsIdent() == baseVariable && e.variables.Base {
+		if node.Kind() == ast.IdentKind && variableName(node) == baseVariable && e.variables.Base {
 			e.ReadsBase = true
 		}
 		if !node.Type().IsExactType(pointType) {
@@ -97,7 +98,7 @@ func (e *Expression) findReads(checked *ast.AST) error {
 		if !ok || node.Kind() != ast.IdentKind || field.Kind() != ast.SelectKind {
 			return errors.New("uses a whole point; use its name, labels or coordinates")
 		}
-		if node.AsIdent() == e.variables.Left {
+		if variableName(node) == e.variables.Left {
 			e.Left = e.Left.Join(readsOf(field))
 		} else {
 			e.Right = e.Right.Join(readsOf(field))
@@ -105,6 +106,9 @@ func (e *Expression) findReads(checked *ast.AST) error {
 	}
 	return nil
 }
+
+// variableName drops the dot by which .left reaches past a loop's own left.
+func variableName(ident ast.Expr) string { return strings.TrimPrefix(ident.AsIdent(), ".") }
 
 // readsOf returns what is read through the selection of a point's field.
 func readsOf(field ast.NavigableExpr) Reads {

@@ -30,6 +30,10 @@ func TestRules(t *testing.T) {
 		"decimals":                  {spec: teams + "cost: {expression: base / 8.0, decimals: 2}", want: "a-p:0.13 b-q:0.38 |"},
 		"noise is dropped":          {spec: teams + "cost: {expression: base * 0.1}", want: "a-p:0.1 b-q:0.3 |"},
 		"short decimals are kept":   {spec: teams + "cost: {expression: base / 4.0 + 1e12}", want: "a-p:1000000000000.25 b-q:1000000000000.75 |"},
+		"a point behind a local of its name": {
+			spec: oneToOne + `cost: {expression: 'cel.bind(left, 1, .left.name + right.name in ["aq", "bp"] ? left : 2)'}`,
+			want: "a-q:1 b-p:1 |",
+		},
 		"a penalty blurs nothing": {
 			spec: teams + "cost: {expression: 'base > 5.0 ? 1e9 : base / 7.0'}",
 			want: "a-p:0.1428571 b-q:0.4285714 | Costs were rounded to 7 decimal places, the finest that fit in 64-bit sums.",
