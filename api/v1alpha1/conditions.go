@@ -5,7 +5,7 @@ package v1alpha1
 const (
 	// ConditionReady is True when the published matching answers the spec.
 	ConditionReady = "Ready"
-	// ConditionReconciling is True while a solve runs.
+	// ConditionReconciling is True while the operator works toward an outcome.
 	ConditionReconciling = "Reconciling"
 	// ConditionStalled is True when nothing will change until the spec or a
 	// source does.
@@ -22,7 +22,8 @@ const (
 
 // Reasons for Ready being Unknown.
 const (
-	// ReasonSolving says that a solve is running.
+	// ReasonSolving says that a solve is running, waits for its turn, or has
+	// yet to publish its answer.
 	ReasonSolving = "Solving"
 	// ReasonSuspended says that the problem was suspended before it had an outcome.
 	ReasonSuspended = "Suspended"

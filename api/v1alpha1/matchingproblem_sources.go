@@ -13,6 +13,7 @@ type PointsSource struct {
 	ConfigMap *PointsTable `json:"configMap,omitempty"`
 
 	// nodes makes a point of each selected node, with its name and labels.
+	// Nodes that are being deleted are left out.
 	// +optional
 	Nodes *ObjectSource `json:"nodes,omitempty"`
 

@@ -25,7 +25,9 @@ type MatchingProblemStatus struct {
 	RightCount *int32 `json:"rightCount,omitempty"`
 
 	// sourceDigest sums up what the latest solve took from ConfigMaps, nodes and
-	// pods. A change to them that leaves it the same causes no solve.
+	// pods. A change to them that leaves it the same causes no solve. After
+	// TooLarge or Timeout it also covers the operator's limits, so that an
+	// operator with other limits tries again.
 	// +optional
 	SourceDigest string `json:"sourceDigest,omitempty"`
 

@@ -101,7 +101,8 @@ type MatchingProblemSpec struct {
 	Algorithm Algorithm `json:"algorithm,omitempty"`
 
 	// timeout limits the time of one solve, as in 30s or 1h30m. Without it, the
-	// operator allows 10m and kubectl-matching sets no limit.
+	// operator allows 10m and kubectl-matching sets no limit. The operator's
+	// --max-timeout cuts a longer one short.
 	// +kubebuilder:validation:Type=string
 	// +kubebuilder:validation:MaxLength=32
 	// +kubebuilder:validation:Pattern=`^([0-9]+(\.[0-9]+)?(ms|s|m|h))+$`

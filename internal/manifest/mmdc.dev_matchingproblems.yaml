@@ -464,8 +464,9 @@ spec:
                           - name
                           type: object
                         nodes:
-                          description: nodes makes a point of each selected node,
-                            with its name and labels.
+                          description: |-
+                            nodes makes a point of each selected node, with its name and labels.
+                            Nodes that are being deleted are left out.
                           properties:
                             selector:
                               description: selector picks objects by their labels.
@@ -811,8 +812,9 @@ spec:
                           - name
                           type: object
                         nodes:
-                          description: nodes makes a point of each selected node,
-                            with its name and labels.
+                          description: |-
+                            nodes makes a point of each selected node, with its name and labels.
+                            Nodes that are being deleted are left out.
                           properties:
                             selector:
                               description: selector picks objects by their labels.
@@ -936,7 +938,8 @@ spec:
               timeout:
                 description: |-
                   timeout limits the time of one solve, as in 30s or 1h30m. Without it, the
-                  operator allows 10m and kubectl-matching sets no limit.
+                  operator allows 10m and kubectl-matching sets no limit. The operator's
+                  --max-timeout cuts a longer one short.
                 maxLength: 32
                 pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h))+$
                 type: string
@@ -1181,7 +1184,9 @@ spec:
               sourceDigest:
                 description: |-
                   sourceDigest sums up what the latest solve took from ConfigMaps, nodes and
-                  pods. A change to them that leaves it the same causes no solve.
+                  pods. A change to them that leaves it the same causes no solve. After
+                  TooLarge or Timeout it also covers the operator's limits, so that an
+                  operator with other limits tries again.
                 type: string
               totalCost:
                 description: totalCost is the sum of the costs of the matches, as
