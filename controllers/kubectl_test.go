@@ -30,7 +30,7 @@ func TestSamplesThroughKubectl(t *testing.T) {
 	}
 
 	kubectl("apply -k ../config/samples")
-	kubectl("wait --for=condition=Ready --timeout=1m mp/couriers mp/regions mp/reviewers")
+	kubectl("wait --for=condition=Ready --timeout=1m mp/couriers mp/papers mp/regions mp/reviewers mp/shards")
 	kubectl("wait --for=condition=Stalled --timeout=1m mp/on-call")
 
 	table := regexp.MustCompile(` +`).ReplaceAllString(kubectl("get mmdc"), " ")
@@ -38,13 +38,15 @@ func TestSamplesThroughKubectl(t *testing.T) {
 		"NAME READY REASON LEFT RIGHT PAIRS COST AGE\n",
 		"couriers True Solved 2 3 3 7.91 ",
 		"on-call False Infeasible 3 3 ",
+		"papers True Solved 5 6 12 7.65 ",
 		"reviewers True Solved 4 4 8 5.7 ",
+		"shards True Solved 8 5 16 9 ",
 	} {
 		if !strings.Contains(table, row) {
 			t.Errorf("no %q in:\n%s", row, table)
 		}
 	}
-	if again := kubectl("apply -k ../config/samples"); strings.Count(again, "unchanged") != 4 {
+	if again := kubectl("apply -k ../config/samples"); strings.Count(again, "unchanged") != 7 {
 		t.Errorf("applying again:\n%s", again)
 	}
 }

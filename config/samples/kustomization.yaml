@@ -3,5 +3,7 @@ kind: Kustomization
 resources:
 - couriers.yaml
 - on-call.yaml
+- papers.yaml
 - regions.yaml
 - reviewers.yaml
+- shards.yaml
