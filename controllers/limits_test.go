@@ -70,6 +70,19 @@ func TestProblemInLineCanBeEditedOrDeleted(t *testing.T) {
 	f.await(line[2], solved)
 }
 
+func TestProblemWithManyConfigMapsWaitsInLine(t *testing.T) {
+	f := newFixture(t, func(o *Options) { o.Limits.ConcurrentSolves = 1 })
+	f.awaitWaiting([]*v1alpha1.MatchingProblem{f.create("slow-0", slowly(cheapest(1))), f.create("slow-1", slowly(cheapest(1)))}, 1)
+	spec := cheapest(1)
+	for i := range smallConfigMaps + 1 {
+		spec.Right.PointsFrom = append(spec.Right.PointsFrom, tableOfPoints(fmt.Sprint("absent-", i))...)
+	}
+	mp := f.create("m", spec)
+	f.awaitWaiting([]*v1alpha1.MatchingProblem{mp}, 1)
+	close(f.release)
+	f.await(mp, stalled("SourceNotFound"))
+}
+
 func TestOtherLimitsRetryAProblem(t *testing.T) {
 	f := newFixture(t, func(o *Options) { o.Limits.MaxPoints = 2 })
 	mp := f.create("m", everyPair(3, 1))

@@ -3,6 +3,7 @@ package controllers
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -13,6 +14,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/sources"
 )
 
 const tableKey = "table.csv"
@@ -167,6 +169,41 @@ func TestFollowsNodesAndPods(t *testing.T) {
 	f.check(admin.Delete(t.Context(), east))
 	f.check(admin.Delete(t.Context(), west))
 	f.await(mp, stalled("Infeasible"))
+}
+
+// countingReader counts lists.
+type countingReader struct {
+	client.Reader
+
+	lists int
+}
+
+func (r *countingReader) List(ctx context.Context, list client.ObjectList, opts ...client.ListOption) error {
+	r.lists++
+	return r.Reader.List(ctx, list, opts...)
+}
+
+func TestManySelectorsTakeOneList(t *testing.T) {
+	f := newFixture(t)
+	for name, rank := range map[string]string{"late": "40", "soon": "3", "unselected": "50"} {
+		f.check(admin.Create(t.Context(), &corev1.Pod{
+			ObjectMeta: metav1.ObjectMeta{Namespace: f.namespace, Name: name, Labels: map[string]string{"rank": rank}},
+			Spec:       corev1.PodSpec{Containers: []corev1.Container{{Name: "c", Image: "none"}}},
+		}))
+	}
+	spec := everyPair(1, 1)
+	spec.Right = v1alpha1.Side{}
+	for rank := range 50 {
+		selector := &metav1.LabelSelector{MatchLabels: map[string]string{"rank": fmt.Sprint(rank)}}
+		spec.Right.PointsFrom = append(spec.Right.PointsFrom, v1alpha1.PointsSource{Pods: &v1alpha1.ObjectSource{Selector: selector}})
+	}
+	mp := f.create("m", spec)
+	f.awaitMatches(mp, "0-soon:-1 0-late:-1")
+
+	objects := &countingReader{Reader: admin}
+	if _, err := (sources.Reader{Objects: objects}).Read(t.Context(), mp); err != nil || objects.lists != 1 {
+		t.Errorf("%d lists, %v", objects.lists, err)
+	}
 }
 
 func TestChangeCostHoldsThePublishedPair(t *testing.T) {

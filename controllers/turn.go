@@ -14,10 +14,12 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/slicing"
 )
 
-// A solve is large once it has run for smallTime, or if its answer is more than
-// smallAnswerBytes, which takes the API server seconds.
+// A solve is large once it has run for smallTime. It is also large if it reads
+// more than smallConfigMaps or writes more than smallAnswerBytes, which take the
+// API server seconds while that clock is not running.
 const (
 	smallTime        = time.Second
+	smallConfigMaps  = 100
 	smallAnswerBytes = 4 << 20
 )
 
@@ -41,6 +43,9 @@ func newTurn(ctx context.Context, pool *limits.Pool, mp *v1alpha1.MatchingProble
 	t.ctx, t.cancel = context.WithCancelCause(ctx)
 	if status := &mp.Status; len(status.Slices) > 0 && status.PairCount != nil {
 		t.lastBytes = int(*status.PairCount) * matching.ChosenPairBytes
+	}
+	if len(matching.ReferencesOf(&mp.Spec).ConfigMaps) > smallConfigMaps {
+		t.becomeLarge(0) // A refusal ends the context.
 	}
 	return t
 }

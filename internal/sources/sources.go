@@ -7,6 +7,7 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/util/validation"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
@@ -51,7 +52,7 @@ func (r Reader) Read(ctx context.Context, mp *v1alpha1.MatchingProblem) (*matchi
 	if r.NoNodes {
 		refs.Nodes = nil
 	}
-	for _, selector := range refs.Nodes {
+	for _, selector := range fewLists(refs.Nodes) {
 		var nodes corev1.NodeList
 		if err := r.Objects.List(ctx, &nodes, client.MatchingLabelsSelector{Selector: selector}, client.UnsafeDisableDeepCopy); err != nil {
 			return nil, fmt.Errorf("listing nodes: %w", err)
@@ -60,7 +61,7 @@ func (r Reader) Read(ctx context.Context, mp *v1alpha1.MatchingProblem) (*matchi
 			sources.AddNode(&nodes.Items[i])
 		}
 	}
-	for _, selector := range refs.Pods {
+	for _, selector := range fewLists(refs.Pods) {
 		var pods corev1.PodList
 		err := r.Objects.List(ctx, &pods, client.InNamespace(mp.Namespace), client.MatchingLabelsSelector{Selector: selector}, client.UnsafeDisableDeepCopy)
 		if err != nil {
@@ -71,4 +72,15 @@ func (r Reader) Read(ctx context.Context, mp *v1alpha1.MatchingProblem) (*matchi
 		}
 	}
 	return sources, nil
+}
+
+// fewLists returns selectors that cover the given ones. A spec has room for a
+// hundred thousand, and no timeout covers the reading, so past a few it lists
+// everything once and leaves the choice to matching.Load.
+func fewLists(selectors []labels.Selector) []labels.Selector {
+	const most = 8
+	if len(selectors) > most {
+		return []labels.Selector{labels.Everything()}
+	}
+	return selectors
 }
