@@ -102,7 +102,7 @@ func (o Options) setup(mgr ctrl.Manager, solve solveFunc) error {
 }
 
 // Reconcile solves a problem once for each generation and each state of its
-// sources. Every outcome is final; only a failure to reach the API server is retried.
+// sources. Every outcome is final; only a request that fails is retried.
 func (r *problemReconciler) Reconcile(ctx context.Context, req ctrl.Request) (ctrl.Result, error) {
 	// Register before reading, or an edit between the two would cancel nothing.
 	ctx, tableChanges := r.running.start(ctx, req.NamespacedName)
@@ -156,13 +156,12 @@ func (r *problemReconciler) reconcile(ctx context.Context, key client.ObjectKey,
 		r.slices.Forget(mp, nil)
 		return nil
 	}
-	err := r.slices.Restore(ctx, mp, mp.Status.Slices)
-	whole := err == nil
+
+	// A slice that is refused must not hold up an edit, whose answer may need none.
+	whole, restoreErr := r.restore(ctx, mp)
+	var err error
 	switch {
-	case !whole && !errors.Is(err, slicing.ErrIncomplete):
-		return err
 	case done(mp) && (whole || mp.Spec.Suspend):
-		err = nil
 	case mp.Spec.Suspend:
 		err = r.status.suspended(ctx, mp)
 	case !changed && r.pool.Waiting(key):
@@ -173,5 +172,17 @@ func (r *problemReconciler) reconcile(ctx context.Context, key client.ObjectKey,
 	if err != nil {
 		return err
 	}
-	return r.prune(ctx, mp)
+	return errors.Join(restoreErr, r.prune(ctx, mp))
+}
+
+// restore puts back the published slices, and reports false if one is lost for good.
+func (r *problemReconciler) restore(ctx context.Context, mp *v1alpha1.MatchingProblem) (whole bool, _ error) {
+	err := r.slices.Restore(ctx, mp, mp.Status.Slices)
+	if errors.Is(err, slicing.ErrIncomplete) {
+		return false, nil
+	}
+	if err != nil {
+		r.status.publishFailed(ctx, mp, err)
+	}
+	return true, err
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/matching"
 	"github.com/mmdc-dev/matching-operator/internal/metrics"
+	"github.com/mmdc-dev/matching-operator/internal/slicing"
 	"github.com/mmdc-dev/matching-operator/internal/sources"
 )
 
@@ -74,13 +75,29 @@ func (r *problemReconciler) update(ctx context.Context, mp *v1alpha1.MatchingPro
 	if outcome.Stack != nil {
 		ctrl.LoggerFrom(ctx).Error(errors.New(outcome.Message), "The solve panicked", "stack", string(outcome.Stack))
 	}
+	if matching.IsLimit(outcome.Reason) {
+		digest = limitedDigest
+	}
+	return r.publish(ctx, mp, outcome, digest, whole)
+}
+
+// publish writes an outcome. If its slices are refused, the last answer stays,
+// marked as being solved, and the error brings another try.
+func (r *problemReconciler) publish(ctx context.Context, mp *v1alpha1.MatchingProblem, outcome *matching.Outcome, digest string, whole bool) error {
+	published := mp.Status.DeepCopy()
 	if !whole {
 		matching.ForgetMatching(mp)
 	}
-	if mp.Status.SourceDigest = digest; matching.IsLimit(outcome.Reason) {
-		mp.Status.SourceDigest = limitedDigest
+	mp.Status.SourceDigest = digest
+	err := r.status.outcome(ctx, mp, outcome)
+	if !errors.Is(err, errSlices) || ctx.Err() != nil {
+		return err
 	}
-	return r.status.outcome(ctx, mp, outcome)
+	// The slices of an earlier try at another answer may be what fills a quota. Those
+	// of this one stay: to delete them would queue the problem again with no delay.
+	pending := slicing.Names(mp, mp.Status.Matches)
+	mp.Status = *published
+	return errors.Join(err, r.prune(ctx, mp, pending...), r.status.solving(ctx, mp))
 }
 
 func (r *problemReconciler) read(ctx context.Context, mp *v1alpha1.MatchingProblem, reserve func(int) error) (*matching.Sources, error) {

@@ -30,9 +30,15 @@ const (
 	maxAnswerBytes = 256 << 20
 	// maxEventBytes is the API server's limit on the note of an event.
 	maxEventBytes = 1024
+
+	// reasonPublishFailed is that of the event for a slice that could not be written.
+	reasonPublishFailed = "PublishFailed"
 )
 
-var errTooLarge = errors.New("the object would be too large")
+var (
+	errTooLarge = errors.New("the object would be too large")
+	errSlices   = errors.New("publishing in slices")
+)
 
 // statusWriter publishes changes of state, as status and as events.
 type statusWriter struct {
@@ -102,6 +108,9 @@ func (w statusWriter) outcome(ctx context.Context, mp *v1alpha1.MatchingProblem,
 		return err
 	}
 
+	if outcome.Answer == nil || len(mp.Status.Slices) == 0 {
+		w.slices.GiveWay() // More small problems may follow.
+	}
 	metrics.Outcomes.WithLabelValues(outcome.Reason).Inc()
 	eventType := corev1.EventTypeNormal
 	if outcome.Reason != v1alpha1.ReasonSolved {
@@ -115,14 +124,18 @@ func (w statusWriter) outcome(ctx context.Context, mp *v1alpha1.MatchingProblem,
 func (w statusWriter) moveToSlices(ctx context.Context, mp *v1alpha1.MatchingProblem) error {
 	names, err := w.slices.Write(ctx, mp, mp.Status.Matches)
 	if err != nil {
-		if ctx.Err() == nil {
-			// A quota or a policy may be in the way, which only the user can mend.
-			w.record(ctx, mp, corev1.EventTypeWarning, "PublishFailed", err.Error())
-		}
-		return err
+		w.publishFailed(ctx, mp, err)
+		return fmt.Errorf("%w: %w", errSlices, err)
 	}
 	mp.Status.Matches, mp.Status.Slices = nil, names
 	return nil
+}
+
+// publishFailed tells the user, who alone can mend a quota or a policy that is in the way.
+func (w statusWriter) publishFailed(ctx context.Context, mp *v1alpha1.MatchingProblem, err error) {
+	if ctx.Err() == nil {
+		w.record(ctx, mp, corev1.EventTypeWarning, reasonPublishFailed, err.Error())
+	}
 }
 
 // fits reports whether etcd will take the object.

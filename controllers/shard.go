@@ -3,6 +3,7 @@ package controllers
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -44,11 +45,11 @@ func (s shard) patchTests(object metav1.Object) string {
 	return tests.String()
 }
 
-// prune deletes the slices that the status does not list, unless the problem has
-// since gone to another shard or been made anew. For one that is gone, mp has
-// only its name.
-func (r *problemReconciler) prune(ctx context.Context, mp *v1alpha1.MatchingProblem) error {
-	return r.slices.PruneIf(ctx, mp, mp.Status.Slices, func() (bool, error) {
+// prune deletes the slices that neither the status nor pending lists, unless the
+// problem has since gone to another shard or been made anew. For one that is
+// gone, mp has only its name.
+func (r *problemReconciler) prune(ctx context.Context, mp *v1alpha1.MatchingProblem, pending ...string) error {
+	return r.slices.PruneIf(ctx, mp, slices.Concat(mp.Status.Slices, pending), func() (bool, error) {
 		var latest metav1.PartialObjectMetadata
 		latest.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.MatchingProblemKind))
 		err := r.live.Get(ctx, client.ObjectKeyFromObject(mp), &latest)

@@ -54,6 +54,14 @@ func split(matches []v1alpha1.Match) (runs [][]v1alpha1.Match) {
 	return runs
 }
 
+// Names returns the names of the slices that Write would store the matches in.
+func Names(owner client.Object, matches []v1alpha1.Match) (names []string) {
+	for _, run := range split(matches) {
+		names = append(names, sliceName(owner, run))
+	}
+	return names
+}
+
 // sliceName names a slice after its owner and its contents, so a name can only
 // ever stand for one run of matches. Stored slices depend on this staying as it is.
 func sliceName(owner client.Object, matches []v1alpha1.Match) string {

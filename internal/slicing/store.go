@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
@@ -18,9 +19,13 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
-// concurrentWrites uses more than one of the API server's cores, which take far
-// longer over a slice than we do.
-const concurrentWrites = 4
+const (
+	// concurrentWrites uses more than one of the API server's cores, which take far
+	// longer over a slice than we do.
+	concurrentWrites = 4
+	// giveWayFor is how long one call of GiveWay lasts.
+	giveWayFor = time.Minute
+)
 
 // Store writes the slices of one kind of owner. It keeps a compressed copy of
 // each, from which a deleted one is restored exactly. Calls about one owner must
@@ -33,8 +38,9 @@ type Store struct {
 	live   client.Reader
 	kind   string
 
-	mu     sync.Mutex
-	copies map[client.ObjectKey]map[string]sliceCopy
+	mu           sync.Mutex
+	copies       map[client.ObjectKey]map[string]sliceCopy
+	giveWayUntil time.Time
 }
 
 // sliceCopy is the contents of a slice, and a version of it known to hold them.
@@ -64,11 +70,16 @@ func (s *Store) Write(ctx context.Context, owner client.Object, matches []v1alph
 	names := make([]string, len(runs))
 	writes, failed := errgroup.WithContext(ctx)
 	writes.SetLimit(concurrentWrites)
+	var singleFile sync.Mutex
 	for i := 0; i < len(runs) && failed.Err() == nil; i++ {
 		// Writes that have begun are left to finish, so a retry finds them done.
 		writes.Go(func() error {
 			if names[i] = sliceName(owner, runs[i]); s.intact(ctx, owner, names[i]) {
 				return nil
+			}
+			if s.givingWay() {
+				singleFile.Lock()
+				defer singleFile.Unlock()
 			}
 			return s.put(ctx, owner, names[i], runs[i])
 		})
@@ -77,6 +88,21 @@ func (s *Store) Write(ctx context.Context, owner client.Object, matches []v1alph
 		return nil, err
 	}
 	return names, nil
+}
+
+// GiveWay says that others are using the API server. For a while, each answer is
+// then written one slice at a time: a slice takes one of the server's cores for a
+// second or more, and small requests queue once none is free.
+func (s *Store) GiveWay() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.giveWayUntil = time.Now().Add(giveWayFor)
+}
+
+func (s *Store) givingWay() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return time.Now().Before(s.giveWayUntil)
 }
 
 // Restore puts back those of the named slices that were deleted or edited. It
