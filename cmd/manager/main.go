@@ -48,6 +48,7 @@ func main() {
 func run(s *settings) error {
 	ctx := ctrl.SetupSignalHandler()
 	ctrl.Log.Info("Starting", "version", version.String(), "shard", s.shard.String(), "namespaces", s.namespaces)
+	keepThreadsSpare(s.limits.ConcurrentSolves)
 	mgr, err := newManager(s)
 	if err != nil {
 		return fmt.Errorf("creating the manager: %w", err)
