@@ -56,6 +56,7 @@ func TestPairs(t *testing.T) {
 	for _, text := range []string{
 		"left,right,cost\na,7,\nb,7,1.5\na,8,2",
 		"a,7,\nb,7,1.5\na,8,2",
+		"Bids, by paper\na,7,\nb,7,1.5\na,8,2",
 		"a,7,conflict\nb,7,1.5\na,8,YES",
 		"Bids;;\nBidder;Paper;Bid\na;7;\nb;7;1,5\na;8;2",
 		"Cost,Right,Left,Year\n,7,a,2030\n1.5,7,b,2030\n2,8,a,2030",
@@ -71,6 +72,8 @@ func TestPairs(t *testing.T) {
 func TestPairFaults(t *testing.T) {
 	for text, want := range map[string]string{
 		"km,to,from\n1,p,a":                 `t.csv, row 2, column "from": "a" is not a number; the columns are left, right and cost`,
+		"right,cost,Cost\np,1,2":            `t.csv, row 1, column "Cost": column 2, "cost", means the same`,
+		"a,p\na,q,1":                        "t.csv, row 1, column 3: this names a point, so it is no title",
 		"a,p\nb,q":                          "t.csv, row 1: a table of pairs has three columns",
 		"a,p,n/a\nb,q,1":                    `t.csv, row 1, column 3: "n/a" is not a number`,
 		"a,p,about 2\nb,q,1":                `t.csv, row 1, column 3: "about 2" is not a number`,

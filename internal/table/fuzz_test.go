@@ -3,6 +3,8 @@ package table
 import (
 	"errors"
 	"iter"
+	"math/rand/v2"
+	"strings"
 	"testing"
 	"unicode/utf8"
 
@@ -22,19 +24,40 @@ func FuzzRead(f *testing.F) {
 	} {
 		f.Add([]byte(seed))
 	}
-	limits := Limits{Bytes: 1 << 16}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		var opts PointOptions
-		roundTrip(t, data, func(f File) (*Points, error) {
-			table, err := ReadPoints(f, opts, limits)
-			if err == nil {
-				opts = PointOptions{NameColumn: table.NameColumn, CoordinateColumns: table.CoordinateColumns}
+	f.Fuzz(readEveryWay)
+}
+
+// A fuzzer that changes bytes seldom spells the words that a header is known by.
+func TestRandomTablesOfKnownWords(t *testing.T) {
+	cells := []string{"", "", "left", "right", "cost", "name", "id", "x", "lat", "lon", "demand", "total", "a", "b", "#", "1", "2", "1.5"}
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 20_000 {
+		var text []byte
+		width := 1 + random.IntN(4)
+		for range 1 + random.IntN(3) {
+			row := make([]string, width+random.IntN(5)/4)
+			for i := range row {
+				row[i] = cells[random.IntN(len(cells))]
 			}
-			return table, err
-		})
-		roundTrip(t, data, func(f File) (*Matrix, error) { return ReadMatrix(f, limits) })
-		roundTrip(t, data, func(f File) (*Pairs, error) { return ReadPairs(f, PairOptions{}, limits) })
+			text = append(text, strings.Join(row, ",")+"\n"...)
+		}
+		readEveryWay(t, text)
+	}
+}
+
+func readEveryWay(t *testing.T, data []byte) {
+	t.Helper()
+	limits := Limits{Bytes: 1 << 16}
+	var opts PointOptions
+	roundTrip(t, data, func(f File) (*Points, error) {
+		table, err := ReadPoints(f, opts, limits)
+		if err == nil {
+			opts = PointOptions{NameColumn: table.NameColumn, CoordinateColumns: table.CoordinateColumns}
+		}
+		return table, err
 	})
+	roundTrip(t, data, func(f File) (*Matrix, error) { return ReadMatrix(f, limits) })
+	roundTrip(t, data, func(f File) (*Pairs, error) { return ReadPairs(f, PairOptions{}, limits) })
 }
 
 func roundTrip[T interface{ Lines() iter.Seq[[]byte] }](t *testing.T, data []byte, read func(File) (T, error)) {

@@ -91,16 +91,3 @@ func (s *sheet) rightNames() ([]string, error) {
 	}
 	return names, nil
 }
-
-func (s *sheet) noTotals(m *Matrix) error {
-	if n := len(m.Left); n > 1 && isTotalWord(m.Left[n-1]) && isTotal(m.Costs) {
-		return s.faultAt(m.Rows[n-1], 0, "this looks like a row of totals; delete it, or rename the point")
-	}
-	n := len(m.Right)
-	if isTotalWord(m.Right[n-1]) && slices.ContainsFunc(m.Costs, func(row []float64) bool {
-		return endsInSum(n, func(i int) float64 { return row[i] })
-	}) {
-		return s.faultAt(s.headerRow, n, "this looks like a column of totals; delete it, or rename the point")
-	}
-	return nil
-}

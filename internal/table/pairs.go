@@ -75,8 +75,8 @@ func ReadPairs(f File, opts PairOptions, limits Limits) (*Pairs, error) {
 	if s.failure != nil {
 		return nil, s.failure
 	}
-	if s.header != nil && !slices.ContainsFunc(s.header, isPairWord) && (left.has(s.header[columns[0]]) || right.has(s.header[columns[1]])) {
-		return nil, s.faultAt(s.headerRow, -1, "this names a point, so it is no header, but %s is not a number%s", quote(s.header[columns[2]]), costAdvice)
+	if err := s.noPairAbove(pairs, columns, &left, &right); err != nil {
+		return nil, err
 	}
 	table := &Pairs{left.names, right.names, pairs}
 	if opts.Unique {
@@ -85,6 +85,24 @@ func ReadPairs(f File, opts PairOptions, limits Limits) (*Pairs, error) {
 		}
 	}
 	return table, nil
+}
+
+// noPairAbove finds a pair with a bad cost or none that was passed over as the
+// header or as a title. It shows by naming a point of the rows below.
+func (s *sheet) noPairAbove(pairs []Pair, columns [3]int, left, right *nameIndex) error {
+	namesPoint := func(cells []string) bool { return left.has(cells[columns[0]]) || right.has(cells[columns[1]]) }
+	if s.header != nil {
+		if !slices.ContainsFunc(s.header, isPairWord) && namesPoint(s.header) {
+			return s.faultAt(s.headerRow, -1, "this names a point, so it is no header, but %s is not a number%s", quote(s.header[columns[2]]), costAdvice)
+		}
+		return nil
+	}
+	for _, r := range s.top.rows {
+		if len(r.cells) == 2 && namesPoint(r.cells) && r.row < pairs[0].Row {
+			return s.faultAt(r.row, 2, "this names a point, so it is no title, but the row ends before its cost")
+		}
+	}
+	return nil
 }
 
 func (s *sheet) uniquePairs(t *Pairs) error {
@@ -127,24 +145,29 @@ func (s *sheet) startPairs(opts PairOptions) ([3]int, error) {
 	return [3]int{0, 1, 2}, nil
 }
 
+// pairColumns gives the roles that the header does not name to its other columns,
+// in order. The header has three names or more, so there are enough of those
+// once none of left, right and cost is found to repeat.
 func (s *sheet) pairColumns(data []sampledRow) (columns [3]int, err error) {
+	for i, name := range []string{"left", "right", "cost"} {
+		if columns[i], err = s.find(oneOf(name)); err != nil {
+			return columns, err
+		}
+	}
 	var others []int
 	for column, name := range s.header {
 		if name != "" && !isPairWord(name) {
 			others = append(others, column)
 		}
 	}
-	guessed := false
-	for i, name := range []string{"left", "right", "cost"} {
-		if columns[i], err = s.find(oneOf(name)); err != nil {
-			return columns, err
-		}
-		if guessed = columns[i] < 0; guessed {
+	costGuessed := columns[2] < 0
+	for i := range columns {
+		if columns[i] < 0 {
 			columns[i], others = others[0], others[1:]
 		}
 	}
 	for _, other := range others {
-		if guessed && slices.ContainsFunc(data, func(r sampledRow) bool { return other < len(r.cells) && isNumber(r.cells[other]) }) {
+		if costGuessed && slices.ContainsFunc(data, func(r sampledRow) bool { return other < len(r.cells) && isNumber(r.cells[other]) }) {
 			return columns, s.faultAt(s.headerRow, other, `the costs could be here or in %s; call their column "cost"`, quote(s.header[columns[2]]))
 		}
 	}

@@ -156,26 +156,6 @@ func (s *sheet) bound(column int) (*int32, error) {
 	return new(int32(value)), nil
 }
 
-// endsInTotal reports whether the last row is called a total, and has a sum in
-// it or else no numbers.
-func (t *Points) endsInTotal() bool {
-	n := len(t.Points)
-	if n < 2 || !isTotalWord(t.Points[n-1].Name) {
-		return false
-	}
-	numbers := make([][]float64, n)
-	for i, p := range t.Points {
-		numbers[i] = slices.Repeat([]float64{math.NaN()}, 2+len(t.CoordinateColumns))
-		for j, bound := range []*int32{p.Demand, p.Capacity} {
-			if bound != nil {
-				numbers[i][j] = float64(*bound)
-			}
-		}
-		copy(numbers[i][2:], p.Coordinates)
-	}
-	return isTotal(numbers)
-}
-
 // usePoints rewrites a label whose values are all numbers with decimal commas,
 // so that an expression reads them as it would those of a clean table.
 func (t *Points) usePoints(label labelColumn) {

@@ -3,7 +3,6 @@ package table
 import (
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"unicode/utf8"
 )
@@ -156,33 +155,6 @@ func (s *sheet) unique(column int, rows []int, name func(int) string) error {
 			at := repeats[repeated[i]]
 			return fmt.Sprintf("%s (rows %s)", quote(repeated[i]), list(len(at), func(j int) string { return strconv.Itoa(at[j]) }))
 		}))
-}
-
-var isTotalWord = oneOf("total", "totals", "total:", "grand total", "sum")
-
-// endsInSum reports whether the last of n values is the sum of the others. A
-// missing value is NaN.
-func endsInSum(n int, value func(int) float64) bool {
-	sum := 0.0
-	for i := range n - 1 {
-		if v := value(i); !math.IsNaN(v) {
-			sum += v
-		}
-	}
-	const rounding = 0.005 // A sheet saves a sum as it shows it.
-	return n > 1 && math.Abs(sum-value(n-1)) <= rounding*math.Abs(sum)
-}
-
-// isTotal reports whether the last row has the sum of some column, or no numbers.
-func isTotal(rows [][]float64) bool {
-	empty := true
-	for column, last := range rows[len(rows)-1] {
-		if endsInSum(len(rows), func(i int) float64 { return rows[i][column] }) {
-			return true
-		}
-		empty = empty && math.IsNaN(last)
-	}
-	return empty
 }
 
 // names returns the names of some columns.
