@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"encoding/json"
 	"errors"
 	"io"
@@ -112,6 +113,21 @@ func TestPrintsTheStatus(t *testing.T) {
 		}
 		if standard, err := json.MarshalIndent(&mp, "", "  "); format == "json" && (err != nil || printed != string(standard)+"\n") {
 			t.Errorf("got %s\nencoding/json gives %s, %v", printed, standard, err)
+		}
+	}
+}
+
+func TestNoFormatSteersATerminal(t *testing.T) {
+	mp := new(v1alpha1.MatchingProblem)
+	mp.Status.Matches = []v1alpha1.Match{{Left: "é\x1b\x7f\u009b\u202e", Right: "p", Cost: "1"}}
+	const escaped = `é\x1b\x7f\u009b\u202e`
+	want := map[string]string{"table": escaped, "csv": escaped, "yaml": escaped, "json": `é\u001b\u007f\u009b\u202e`}
+	for name, format := range formats {
+		var got strings.Builder
+		out := output{data: bufio.NewWriter(&got), notes: io.Discard, terminal: true}
+		must(t, errors.Join(format(out, []*v1alpha1.MatchingProblem{mp}), out.data.Flush()))
+		if want[name] == "" || !strings.Contains(got.String(), want[name]) {
+			t.Errorf("%s: no %s in %q", name, want[name], got.String())
 		}
 	}
 }

@@ -17,8 +17,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
 	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/sources"
 )
 
 // cluster reads from the namespace that kubectl's flags choose.
@@ -94,33 +94,6 @@ func (c *cluster) input(ctx context.Context, name string) (input, error) {
 	if err != nil {
 		return input{}, err
 	}
-	in := input{"namespace " + c.namespace, mp, new(matching.Sources)}
-	refs := matching.ReferencesOf(&mp.Spec)
-	for _, name := range refs.ConfigMaps {
-		var configMap corev1.ConfigMap
-		if err := c.reader.Get(ctx, client.ObjectKey{Namespace: c.namespace, Name: name}, &configMap); err == nil {
-			in.sources.AddConfigMap(&configMap)
-		} else if !apierrors.IsNotFound(err) {
-			return in, err
-		}
-	}
-	for _, selector := range refs.Nodes {
-		var nodes corev1.NodeList
-		if err := c.reader.List(ctx, &nodes, client.MatchingLabelsSelector{Selector: selector}); err != nil {
-			return in, err
-		}
-		for i := range nodes.Items {
-			in.sources.AddNode(&nodes.Items[i])
-		}
-	}
-	for _, selector := range refs.Pods {
-		var pods corev1.PodList
-		if err := c.reader.List(ctx, &pods, client.InNamespace(c.namespace), client.MatchingLabelsSelector{Selector: selector}); err != nil {
-			return in, err
-		}
-		for i := range pods.Items {
-			in.sources.AddPod(&pods.Items[i])
-		}
-	}
-	return in, nil
+	found, err := sources.Reader{ConfigMaps: c.reader, Objects: c.reader}.Read(ctx, mp)
+	return input{"namespace " + c.namespace, mp, found}, err
 }

@@ -138,6 +138,8 @@ func TestOnACluster(t *testing.T) {
 	c.waitFor("papers", "SourceNotFound")
 	c.expect("get papers -o csv", 1, "reviewer-5,", "SourceNotFound")
 	c.expect("explain papers", 1, `there is no ConfigMap "papers"`)
+	c.kubectl("apply", "-f", c.write("path.yaml", problem("path", "left: {pointsFrom: [{configMap: {name: a/b, key: k}}]}, right: {}")))
+	c.expect("explain path", 1, `spec.left.pointsFrom[0].configMap.name: there is no ConfigMap "a/b"`)
 
 	c.livePoints()
 	c.splitTablesAndSlices()

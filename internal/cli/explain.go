@@ -10,7 +10,6 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/explain"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
@@ -44,15 +43,11 @@ cost the most. Every figure comes from solving the changed problem on this machi
 }
 
 func (c *explainCommand) run(ctx context.Context, args []string) error {
-	in, err := c.subject.read(ctx, c.streams, args)
+	in, problem, err := c.subject.load(ctx, c.streams, args)
 	if err != nil {
 		return err
 	}
 	mp := in.problem
-	problem := matching.Load(ctx, &mp.Spec, in.sources, matching.Options{})
-	if fault := problem.Fault(); fault != nil {
-		return in.failure(fault)
-	}
 	e, err := explain.New(ctx, problem, mp.Status.Matches)
 	if err != nil {
 		return fmt.Errorf("%s: %w", mp.Name, err)

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
@@ -141,7 +142,19 @@ func printCSV(out output, problems []*v1alpha1.MatchingProblem) error {
 var standardJSON = json.JoinOptions(json.Deterministic(true), jsonv1.OmitEmptyWithLegacySemantics(true))
 
 func printJSON(out output, problems []*v1alpha1.MatchingProblem) error {
-	enc := jsontext.NewEncoder(out.data, jsontext.WithIndent("  "), standardJSON)
+	if !out.terminal {
+		return writeJSON(out.data, problems)
+	}
+	var text strings.Builder
+	if err := writeJSON(&text, problems); err != nil {
+		return err
+	}
+	fmt.Fprint(out.data, printableJSON(text.String()))
+	return nil
+}
+
+func writeJSON(w io.Writer, problems []*v1alpha1.MatchingProblem) error {
+	enc := jsontext.NewEncoder(w, jsontext.WithIndent("  "), standardJSON)
 	if len(problems) == 1 {
 		return json.MarshalEncode(enc, problems[0])
 	}

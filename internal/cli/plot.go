@@ -46,15 +46,11 @@ func (c *plotCommand) run(ctx context.Context, args []string) error {
 	if !toFile && c.output != "-" && c.output != "svg" {
 		return fmt.Errorf("a plot is SVG, so -o takes the name of an .svg file, not %q", c.output)
 	}
-	in, err := c.subject.read(ctx, c.streams, args)
+	in, problem, err := c.subject.load(ctx, c.streams, args)
 	if err != nil {
 		return err
 	}
 	mp := in.problem
-	problem := matching.Load(ctx, &mp.Spec, in.sources, matching.Options{})
-	if fault := problem.Fault(); fault != nil {
-		return in.failure(fault)
-	}
 	sides := [2]matching.Side{problem.Side(solver.Left), problem.Side(solver.Right)}
 
 	// The published matching is drawn if it is current, and else the one to come.

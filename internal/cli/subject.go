@@ -9,6 +9,8 @@ import (
 
 	"github.com/spf13/pflag"
 	"k8s.io/cli-runtime/pkg/genericclioptions"
+
+	"github.com/mmdc-dev/matching-operator/internal/matching"
 )
 
 // subjectFlags choose the one problem that explain or plot is about: by its name
@@ -22,6 +24,19 @@ func (f *subjectFlags) addTo(flags *pflag.FlagSet) {
 	f.local.addTo(flags)
 	f.kubectl = genericclioptions.NewConfigFlags(true)
 	f.kubectl.AddFlags(flags)
+}
+
+// load fails if the problem has a fault.
+func (f *subjectFlags) load(ctx context.Context, streams Streams, args []string) (input, *matching.Problem, error) {
+	in, err := f.read(ctx, streams, args)
+	if err != nil {
+		return in, nil, err
+	}
+	problem := matching.Load(ctx, &in.problem.Spec, in.sources, matching.Options{})
+	if fault := problem.Fault(); fault != nil {
+		return in, nil, in.failure(fault)
+	}
+	return in, problem, nil
 }
 
 func (f *subjectFlags) read(ctx context.Context, streams Streams, args []string) (input, error) {

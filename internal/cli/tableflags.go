@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -119,14 +122,19 @@ func (f *tableFlags) setMetric(text string) error {
 // costWords reads --cost-words.
 func (f *tableFlags) costWords() (map[string]float64, error) {
 	costs := map[string]float64{}
-	for word, text := range f.words {
+	for _, word := range slices.Sorted(maps.Keys(f.words)) {
+		text := f.words[word]
 		cost, err := parseFinite(text)
 		if text == "forbid" {
 			cost = math.NaN()
 		} else if err != nil {
 			return nil, fmt.Errorf("--cost-words: the cost of %q %w, or forbid", word, err)
 		}
-		costs[strings.ToLower(strings.TrimSpace(word))] = cost
+		word = strings.ToLower(strings.TrimSpace(word))
+		if other, taken := costs[word]; taken && cmp.Compare(other, cost) != 0 {
+			return nil, fmt.Errorf("--cost-words: %q has two costs; letter case does not tell words apart", word)
+		}
+		costs[word] = cost
 	}
 	return costs, nil
 }

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
+	"regexp"
 
 	"github.com/go-json-experiment/json"
 
@@ -19,6 +19,9 @@ import (
 
 // tableLimits keep a small gzip file from taking all memory.
 var tableLimits = table.Limits{Bytes: 1 << 30}
+
+// latitudeColumn matches "Lat" and "latitude_deg", but not "latency".
+var latitudeColumn = regexp.MustCompile(`(?i)\Alat(itude)?(\PL|\z)`)
 
 // tableFiles are the files that the table flags name. Points have been read,
 // and costs have not. Any may be nil.
@@ -126,7 +129,7 @@ func (r *tableReader) points(role string, flags pointsFlags, side *v1alpha1.Side
 	if len(points.Points) == 0 {
 		return nil, fmt.Errorf("%s: the table has a header but no points", file.Name)
 	}
-	if columns := points.CoordinateColumns; opts.NeedCoordinates && r.spec.Cost.Metric == "" && strings.HasPrefix(strings.ToLower(columns[0]), "lat") {
+	if opts.NeedCoordinates && r.spec.Cost.Metric == "" && latitudeColumn.MatchString(points.CoordinateColumns[0]) {
 		r.streams.warn(file.Name + " has latitudes, but distances are Euclidean; for kilometres, add --metric Haversine")
 	}
 	side.PointsFrom = []v1alpha1.PointsSource{{ConfigMap: &v1alpha1.PointsTable{

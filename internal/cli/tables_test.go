@@ -70,6 +70,7 @@ func TestTableFaults(t *testing.T) {
 		"--pairs twice.csv --cost-words yes=1":                    `twice.csv, row 3: "a" with "p" already has a cost in`,
 		"--pairs bids.csv":                                        "use --cost-words",
 		"--pairs bids.csv --cost-words yes=no":                    `error: --cost-words: the cost of "yes" must be a finite number, or forbid`,
+		"--pairs bids.csv --cost-words yes=0,Yes=1":               `error: --cost-words: "yes" has two costs`,
 		"--pairs header.csv":                                      "error: header.csv: the table has a header but no costs",
 		"--left depots.csv":                                       "error: give the points with both --left and --right",
 		"--matrix matrix.csv --metric Cosine":                     "error: --matrix does not go with --metric",
@@ -89,8 +90,11 @@ func TestTableFaults(t *testing.T) {
 
 func TestLatitudesWithoutAMetricGetAWarning(t *testing.T) {
 	inFolderWith(t, tableFixtures)
-	if code, _, stderr := run(t, "", "solve", "--left", "places.csv", "--right", "depots.csv"); code != 0 || !strings.Contains(stderr, "--metric Haversine") {
-		t.Errorf("exit %d, %s", code, stderr)
+	for columns, want := range map[string]bool{"lat,lon": true, "Latitude_deg,Longitude_deg": true, "latency,load": false} {
+		code, _, stderr := run(t, "name,"+columns+"\na,1,2", "solve", "--left", "-", "--left-coordinate-columns", columns, "--right", "depots.csv")
+		if code != 0 || strings.Contains(stderr, "--metric Haversine") != want {
+			t.Errorf("%s: exit %d, %q; want a warning: %t", columns, code, stderr, want)
+		}
 	}
 }
 

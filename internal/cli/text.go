@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -35,6 +36,20 @@ func printableLines(text string) string {
 		lines[i] = printable(line)
 	}
 	return strings.Join(lines, "\n")
+}
+
+// printableJSON is printable for JSON, whose own escapes cover only the control
+// characters below the space.
+func printableJSON(text string) string {
+	var escaped strings.Builder
+	for _, r := range text {
+		if r > ' ' && steersTerminal(r) {
+			fmt.Fprintf(&escaped, `\u%04x`, r)
+		} else {
+			escaped.WriteRune(r)
+		}
+	}
+	return escaped.String()
 }
 
 var signedNumber = regexp.MustCompile(`\A[-+][0-9]+(\.[0-9]+)?\z`)
