@@ -10,6 +10,23 @@ import (
 // transcript finds a command that needs no cluster, and what follows it.
 var transcript = regexp.MustCompile("(?m)^\\$ kubectl matching ((?:solve|explain) -.*)\n((?:[^$`\n].*\n|\n)*)")
 
+func TestREADMECreatesTheProblemOfItsPicture(t *testing.T) {
+	t.Chdir("../..")
+	readme, err := os.ReadFile("README.md")
+	must(t, err)
+	picture, err := os.ReadFile("docs/plot.svg")
+	must(t, err)
+	create := regexp.MustCompile(`(?m)^kubectl matching (create [^|]*)`).FindStringSubmatch(strings.ReplaceAll(string(readme), "\\\n", ""))
+	if create == nil {
+		t.Fatal("the README creates no problem")
+	}
+	_, manifests, stderr := run(t, "", strings.Fields(create[1])...)
+	_, result, _ := run(t, manifests, "solve", "-f", "-")
+	if _, caption, solved := strings.Cut(result, "Solved: "); !solved || !strings.Contains(string(picture), strings.TrimSpace(caption)) {
+		t.Errorf("docs/plot.svg does not show the result of %q:\n%s%s", create[1], stderr, result)
+	}
+}
+
 func TestPagesShowWhatCommandsPrint(t *testing.T) {
 	t.Chdir("../..")
 	for _, page := range []string{"cli", "sample-papers", "sample-shards", "sample-sites"} {
