@@ -5,9 +5,9 @@ import (
 	"context"
 	"slices"
 
+	"github.com/mmdc-dev/matching-operator/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 	"github.com/mmdc-dev/matching-operator/solver/internal/flow"
-	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
 // classes divide a side into points that nothing tells apart. The search takes
@@ -72,7 +72,7 @@ func (m *model) classify(ctx context.Context, costs *cost.Table) (found [2]class
 // leaders returns, for each point, the first with the same costs, bounds and
 // group. A point with listed costs is like no other.
 func (m *model) leaders(side Side, twins []int32, listed cost.List) []int32 {
-	if slices.Equal(twins, cost.All(len(twins))) {
+	if cost.IsAll(twins, len(twins)) {
 		return twins
 	}
 	type key struct {
@@ -126,7 +126,10 @@ func (m *model) dealPairs(flows []flow.Flow, classes *[2]classes, maxPairs int) 
 	if total > maxPairs {
 		return nil, ErrTooManyPairs
 	}
-	firstRows, firstCols := m.firstDealt(Left, flows, classes), m.firstDealt(Right, flows, classes)
+	var firstRows, firstCols []int
+	if classes[Left].count() < len(m.Left) || classes[Right].count() < len(m.Right) {
+		firstRows, firstCols = m.firstDealt(Left, flows, classes), m.firstDealt(Right, flows, classes)
+	}
 	pairs := make([]cost.Entry, 0, total+len(m.required.Entries()))
 	for i, f := range flows {
 		rows, cols := classes[Left].members(f.Row), classes[Right].members(f.Col)

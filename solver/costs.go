@@ -21,6 +21,10 @@ type FloatMatrix struct {
 	// multiplied as floats and rounded to a whole number with halves away from
 	// zero. It may be negative.
 	Decimals int
+	// Exact refuses to round. Decimals must then be from 0 to 22, and each finite
+	// cell a whole number of units, of at most 15 digits; if not, the error is an
+	// *InputError on "Costs.Exact". Such a matrix is also faster to read.
+	Exact bool
 }
 
 // Sparse lists costs pair by pair.

@@ -20,6 +20,12 @@ func TestMalformedProblems(t *testing.T) {
 		spoil func(*solver.Problem)
 		want  string
 	}{
+		{
+			func(p *solver.Problem) {
+				p.Costs = solver.FloatMatrix{Cells: [][]float64{{1, 2}, {0.25, 4}}, Decimals: 1, Exact: true}
+			},
+			"Costs.Exact: a cell is not a whole number of units, of at most 15 digits",
+		},
 		{func(p *solver.Problem) { p.Costs = nil }, "Costs: must be a Matrix, FloatMatrix, Sparse, Points or Func"},
 		{func(p *solver.Problem) { p.Costs = solver.Func(nil) }, "Costs: is a nil Func"},
 		{func(p *solver.Problem) { p.Costs = solver.Matrix{{1, 2}} }, "Costs: has 1 entries for 2 points"},

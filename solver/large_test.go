@@ -47,8 +47,9 @@ func TestLargeProblemsPassTheChecker(t *testing.T) {
 
 func TestAnswerIsTheSameOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	for seed := range 30 {
-		p := newDice(seed).problem(500, 400, seed%3 == 0)
+	for seed := range 12 {
+		// A smaller problem would be left to one core.
+		p := newDice(seed).problem(5000, 300, false)
 		p.BestEffort, p.Require = true, nil
 		runtime.GOMAXPROCS(1)
 		want := mustSolve(t, p)

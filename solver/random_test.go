@@ -80,6 +80,9 @@ func (d dice) costs(left, right int) solver.Costs {
 	switch d.IntN(7) {
 	case 3:
 		f := solver.FloatMatrix{Decimals: 2}
+		if d.oneIn(2) {
+			f.Decimals, f.Exact = 3, true
+		}
 		for _, row := range d.matrix(left, right) {
 			cells := make([]float64, right)
 			for r, c := range row {

@@ -2,12 +2,13 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"sync"
 
+	"github.com/mmdc-dev/matching-operator/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
-	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
 // newTable checks the costs of p against limit and returns them as a table to minimise, with
@@ -23,16 +24,7 @@ func newTable(ctx context.Context, p *Problem, limit int64) (t *cost.Table, larg
 			largest, err = largestCell(ctx, t, limit)
 		}
 	case FloatMatrix:
-		if err := checkShape("Costs.Cells", costs.Cells, t.Rows, t.Cols); err != nil {
-			return nil, 0, err
-		}
-		scale := math.Pow10(costs.Decimals)
-		if scale == 0 || math.IsInf(scale, 0) {
-			return nil, 0, &InputError{"Costs.Decimals", -1, "is beyond the range of a float"}
-		}
-		if t.Base, err = cost.NewFloatMatrix(ctx, costs.Cells, t.Cols, scale); err == nil {
-			largest, err = largestCell(ctx, t, limit)
-		}
+		largest, err = costs.fill(ctx, t, limit)
 	case Func:
 		if costs == nil {
 			return nil, 0, &InputError{"Costs", -1, "is a nil Func"}
@@ -85,7 +77,7 @@ func largestCell(ctx context.Context, t *cost.Table, limit int64) (largest int64
 		return func(from, to int) error {
 			var bound uint64
 			for row := from; row < to; row++ {
-				if t.RepeatsRow(row) {
+				if t.FirstLike(row) != row {
 					continue
 				}
 				cells := t.Base.Row(row, buf)
@@ -106,6 +98,30 @@ func largestCell(ctx context.Context, t *cost.Table, limit int64) (largest int64
 	return largest, err
 }
 
+func (f FloatMatrix) fill(ctx context.Context, t *cost.Table, limit int64) (largest int64, err error) {
+	if err := checkShape("Costs.Cells", f.Cells, t.Rows, t.Cols); err != nil {
+		return 0, err
+	}
+	scale := math.Pow10(f.Decimals)
+	if scale == 0 || math.IsInf(scale, 0) {
+		return 0, &InputError{"Costs.Decimals", -1, "is beyond the range of a float"}
+	}
+	matrix, err := cost.NewFloatMatrix(ctx, f.Cells, t.Cols, scale)
+	if err != nil {
+		return 0, err
+	}
+	if t.Base = matrix; f.Exact {
+		largest, err := matrix.RequireWhole(ctx)
+		if errors.Is(err, cost.ErrNotWhole) {
+			return 0, &InputError{"Costs.Exact", -1, err.Error()}
+		}
+		if err != nil || largest <= limit {
+			return largest, err
+		}
+	}
+	return largestCell(ctx, t, limit)
+}
+
 func (s Sparse) fill(t *cost.Table, limit int64) (largest int64, err error) {
 	if s.Default != nil && *s.Default != Forbidden {
 		if cost.Magnitude(*s.Default) > uint64(limit) {
@@ -118,10 +134,12 @@ func (s Sparse) fill(t *cost.Table, limit int64) (largest int64, err error) {
 		if !m.pair().within(t.Rows, t.Cols) {
 			return 0, &InputError{"Costs.Pairs", i, noSuchPoint}
 		}
-		if err := checkCost(m.Cost, limit, m.pair()); err != nil {
-			return 0, err
+		if size := cost.Magnitude(m.Cost); size > uint64(largest) {
+			if err := checkCost(m.Cost, limit, m.pair()); err != nil {
+				return 0, err
+			}
+			largest = int64(size)
 		}
-		largest = max(largest, int64(cost.Magnitude(m.Cost)))
 		entries[i] = cost.Entry{Row: int32(m.Left), Col: int32(m.Right), Cost: t.Signed(m.Cost)}
 	}
 	t.Listed = cost.NewList(t.Rows, t.Cols, entries)

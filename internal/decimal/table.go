@@ -1,10 +1,11 @@
 package decimal
 
 import (
+	"context"
 	"errors"
 	"math"
-	"runtime"
-	"sync"
+
+	"github.com/mmdc-dev/matching-operator/internal/par"
 )
 
 // ErrNotFinite reports a cost that is minus infinity or not a number.
@@ -26,7 +27,7 @@ type Table struct {
 // The usual table takes one pass.
 func Fit(costs [][]float64, limit int64) (*Table, error) {
 	t := new(Table)
-	if err := t.convert(costs, guessPlaces(costs, limit)); err != nil {
+	if err := t.convert(costs, GuessPlaces(costs, limit)); err != nil {
 		return nil, err
 	}
 	most := MostPlaces(t.Largest, limit)
@@ -55,8 +56,8 @@ func FitPlaces(costs [][]float64, places int, limit int64) (*Table, error) {
 	return t, nil
 }
 
-// guessPlaces returns the places that a sample of the costs needs and allows.
-func guessPlaces(costs [][]float64, limit int64) int {
+// GuessPlaces returns the places that a sample of the costs needs and allows.
+func GuessPlaces(costs [][]float64, limit int64) int {
 	const samples = 16
 	places, largest := 0, 0.0
 	for i := 0; i < len(costs); i += len(costs)/samples + 1 {
@@ -76,14 +77,18 @@ func (t *Table) convert(costs [][]float64, places int) error {
 	if t.Rows == nil {
 		t.Rows = make([][]int64, len(costs))
 	}
-	workers := min(runtime.GOMAXPROCS(0), len(costs))
-	found := make([]survey, workers)
-	var wg sync.WaitGroup
-	for w := range workers {
-		from, to := w*len(costs)/workers, (w+1)*len(costs)/workers
-		wg.Go(func() { found[w] = convertRows(t.Rows[from:to], costs[from:to], places) })
+	found := make([]survey, len(costs))
+	cells := 0
+	for _, row := range costs {
+		cells += len(row)
 	}
-	wg.Wait()
+	// Neither the context nor the body can fail.
+	_ = par.For(context.Background(), len(costs), 2*cells/max(1, len(costs)), func() func(from, to int) error {
+		return func(from, to int) error {
+			found[from] = convertRows(t.Rows[from:to], costs[from:to], places)
+			return nil
+		}
+	})
 
 	var all survey
 	for _, s := range found {

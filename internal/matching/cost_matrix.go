@@ -2,6 +2,7 @@ package matching
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -117,10 +118,21 @@ func (s *side) mentionAll(names []string, other *side, at func(int) place) ([]in
 func (c *matrixCosts) solve(ctx context.Context, r *run) (*solution, error) {
 	// The solver can often read the cells where they lie.
 	if r.changeCost == 0 {
-		if places, exact := decimal.Exact(c.cells, r.decimals, r.limit); exact {
-			return r.solve(ctx, solver.FloatMatrix{Cells: c.cells, Decimals: places}, places)
+		places := decimal.GuessPlaces(c.cells, r.limit)
+		if r.decimals != nil {
+			places = int(*r.decimals)
+		}
+		solved, err := r.solve(ctx, solver.FloatMatrix{Cells: c.cells, Decimals: places, Exact: true}, places)
+		if !needsRounding(err) {
+			return solved, err
 		}
 	}
 	costs := numbers{path: c.path, values: c.cells, left: len(r.model.Left), right: len(r.model.Right)}
 	return costs.solve(ctx, r, func(units [][]int64) solver.Costs { return solver.Matrix(units) })
+}
+
+// needsRounding holds for the errors with which the solver refuses exact floats.
+func needsRounding(err error) bool {
+	input, ok := errors.AsType[*solver.InputError](err)
+	return ok && (input.Field == "Costs.Exact" || input.Field == "Costs.Decimals") || errors.Is(err, solver.ErrOverflow)
 }

@@ -61,17 +61,22 @@ func centres(c *geom.Cloud, runs [][]int32) *geom.Cloud {
 // rows that differ by a constant want the same partners.
 func (t *Table) sketch() *geom.Cloud {
 	sketch := geom.NewCloud(t.Rows, min(t.Cols, 16))
+	cols, costs := make([]int32, sketch.Dims()), make([]int64, sketch.Dims())
+	for k := range cols {
+		cols[k] = int32(k * t.Cols / len(cols))
+	}
 	for row := range t.Rows {
-		point := sketch.At(row)
-		sum, allowed := 0.0, make([]int, 0, 16)
-		for k := range point {
-			if c := t.Base.At(row, k*t.Cols/len(point)); c != Forbidden {
-				point[k], allowed = float64(c), append(allowed, k)
-				sum += float64(c)
+		t.Base.Pick(costs, row, cols)
+		sum, allowed := 0.0, 0.0
+		for _, c := range costs {
+			if c != Forbidden {
+				sum, allowed = sum+float64(c), allowed+1
 			}
 		}
-		for _, k := range allowed {
-			point[k] -= sum / float64(len(allowed))
+		for k, c := range costs {
+			if c != Forbidden {
+				sketch.At(row)[k] = float64(c) - sum/allowed
+			}
 		}
 	}
 	return sketch

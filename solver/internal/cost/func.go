@@ -31,3 +31,10 @@ func (f *Func) subset(rows, cols []int32) Base {
 		Rows: len(rows), Cols: len(cols),
 	}
 }
+
+// Pick implements Base.
+func (f *Func) Pick(costs []int64, row int, cols []int32) {
+	for i, col := range cols {
+		costs[i] = f.Cost(row, int(col))
+	}
+}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"unsafe"
 )
 
@@ -16,6 +14,8 @@ type Matrix struct {
 	// scale, unless zero, says that the cells hold the bits of floats, and is
 	// what those are multiplied by.
 	scale float64
+	// whole says that RequireWhole has accepted the floats.
+	whole bool
 	// twins holds the first equal of each row. Only NewMatrix sets it.
 	twins []int32
 }
@@ -62,7 +62,12 @@ func (m *Matrix) costs(cells, buf []int64) []int64 {
 		return cells
 	}
 	buf = buf[:len(cells)]
-	done := vectorScale(buf, cells, m.scale)
+	var done int
+	if m.whole {
+		done = vectorScaleWhole(buf, cells, m.scale)
+	} else {
+		done = vectorScale(buf, cells, m.scale)
+	}
 	plainScale(buf[done:], cells[done:], m.scale)
 	return buf
 }
@@ -71,12 +76,12 @@ func (m *Matrix) costs(cells, buf []int64) []int64 {
 func (*Matrix) Work() int { return 2 }
 
 func (m *Matrix) transposed() Base {
-	return &flipped{Matrix: m}
+	return &flipped{Matrix: m, columns: newColumns(m, func(dst, cells []int64) { copy(dst, cells) })}
 }
 
 func (m *Matrix) subset(rows, cols []int32) Base {
-	sub := &Matrix{Cells: make([][]int64, len(rows)), Cols: len(cols), scale: m.scale}
-	whole := isAll(cols, m.Cols)
+	sub := &Matrix{Cells: make([][]int64, len(rows)), Cols: len(cols), scale: m.scale, whole: m.whole}
+	whole := IsAll(cols, m.Cols)
 	for i, row := range rows {
 		cells := m.Cells[row]
 		if whole {
@@ -91,47 +96,11 @@ func (m *Matrix) subset(rows, cols []int32) Base {
 	return sub
 }
 
-// flipped is a transposed matrix. Gathering a column is slow, but so is fresh
-// memory, so it makes a transposed copy only once many have been read.
-type flipped struct {
-	*Matrix
-	reads atomic.Int64
-	once  sync.Once
-	copy  []int64
-}
-
-func (f *flipped) At(row, col int) int64 { return f.Matrix.At(col, row) }
-
-func (f *flipped) Row(row int, buf []int64) []int64 {
-	n := len(f.Cells)
-	if f.reads.Add(1) > int64(f.Cols/8) && n*f.Cols <= mostCopied {
-		f.once.Do(f.makeCopy)
-		return f.costs(f.copy[row*n:][:n], buf)
+// Pick implements Base.
+func (m *Matrix) Pick(costs []int64, row int, cols []int32) {
+	cells := m.Cells[row]
+	for i, col := range cols {
+		costs[i] = cells[col]
 	}
-	for i, cells := range f.Cells {
-		buf[i] = cells[row]
-	}
-	return f.costs(buf[:n], buf)
+	m.costs(costs, costs)
 }
-
-// mostCopied is the most cells that are copied in one step, which cannot be cancelled.
-const mostCopied = 1 << 23
-
-func (f *flipped) makeCopy() {
-	const tile = 8 // cells in a cache line
-	n := len(f.Cells)
-	f.copy = make([]int64, n*f.Cols)
-	for from := 0; from < n; from += tile {
-		rows := f.Cells[from:min(from+tile, n)]
-		for col := range f.Cols {
-			line := f.copy[col*n+from:][:len(rows)]
-			for i, cells := range rows {
-				line[i] = cells[col]
-			}
-		}
-	}
-}
-
-func (f *flipped) transposed() Base { return f.Matrix }
-
-func (f *flipped) subset(rows, cols []int32) Base { return f.Matrix.subset(cols, rows).transposed() }

@@ -68,3 +68,11 @@ func (p *Points) transposed() Base {
 func (p *Points) subset(rows, cols []int32) Base {
 	return &Points{Rows: p.Rows.Subset(rows), Cols: p.Cols.Subset(cols), Ruler: p.Ruler, Offset: p.Offset}
 }
+
+// Pick implements Base.
+func (p *Points) Pick(costs []int64, row int, cols []int32) {
+	p.Ruler.Pick(costs, p.Rows.At(row), p.Cols, cols)
+	for i := 0; p.Offset != 0 && i < len(costs); i++ {
+		costs[i] += p.Offset
+	}
+}

@@ -27,3 +27,26 @@ func vectorReach(costs []int64) (bits uint64, done int) {
 
 //go:noescape
 func reachAVX2(costs []int64) uint64
+
+// vectorLargestWhole does the work of plainLargestWhole for all but the last few cells.
+func vectorLargestWhole(cells []int64, scale float64) (largest float64, done int) {
+	if done = len(cells) &^ 3; !cpu.X86.HasAVX2 || done == 0 {
+		return 0, 0
+	}
+	return largestWholeAVX2(cells[:done], scale), done
+}
+
+//go:noescape
+func largestWholeAVX2(cells []int64, scale float64) float64
+
+// vectorScaleWhole is vectorScale for cells that RequireWhole has accepted.
+func vectorScaleWhole(costs, cells []int64, scale float64) (done int) {
+	if done = len(cells) &^ 3; !cpu.X86.HasAVX2 || done == 0 {
+		return 0
+	}
+	scaleWholeAVX2(costs[:done], cells, scale)
+	return done
+}
+
+//go:noescape
+func scaleWholeAVX2(costs, cells []int64, scale float64)

@@ -75,3 +75,63 @@ loop:
 	VMOVQ        X3, ret+24(FP)
 	VZEROUPPER
 	RET
+
+// func largestWholeAVX2(cells []int64, scale float64) float64
+TEXT ·largestWholeAVX2(SB), NOSPLIT, $0-40
+	MOVQ         cells_base+0(FP), SI
+	MOVQ         cells_len+8(FP), CX
+	VBROADCASTSD scale+24(FP), Y15
+	SPREAD($0x7fffffffffffffff, X14, Y14) // all but the sign
+	SPREAD($0x7ff0000000000000, X13, Y13) // infinity
+	VPXOR        Y12, Y12, Y12            // the largest so far
+	VPXOR        Y11, Y11, Y11            // all ones once a cell is not whole
+
+loop:
+	PREFETCHT0 2048(SI)
+	VMOVUPD  (SI), Y0
+	VMULPD   Y15, Y0, Y1
+	VROUNDPD $0, Y1, Y1
+	VDIVPD   Y15, Y1, Y2
+	VCMPPD   $4, Y0, Y2, Y2 // units / scale != cell
+	VORPD    Y2, Y11, Y11
+	VPCMPEQQ Y13, Y0, Y0
+	VANDPD   Y14, Y1, Y1
+	VANDNPD  Y1, Y0, Y1
+	VMAXPD   Y12, Y1, Y12
+	ADDQ     $32, SI
+	SUBQ     $4, CX
+	JGT      loop
+
+	VBLENDVPD    Y11, Y13, Y12, Y12
+	VEXTRACTF128 $1, Y12, X0
+	VMAXPD       X0, X12, X12
+	VPSRLDQ      $8, X12, X0
+	VMAXSD       X0, X12, X12
+	VMOVSD       X12, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func scaleWholeAVX2(costs, cells []int64, scale float64)
+TEXT ·scaleWholeAVX2(SB), NOSPLIT, $0-56
+	MOVQ         costs_base+0(FP), DI
+	MOVQ         costs_len+8(FP), CX
+	MOVQ         cells_base+24(FP), SI
+	VBROADCASTSD scale+48(FP), Y15
+	SPREAD($0x7fffffffffffffff, X14, Y14) // Forbidden
+	SPREAD($0x4338000000000000, X12, Y12) // 1.5 × 2^52
+	SPREAD($0x7ff0000000000000, X11, Y11) // infinity
+	XORQ         AX, AX
+
+loop:
+	PREFETCHT0 2048(SI)(AX*8)
+	VMULPD    (SI)(AX*8), Y15, Y0
+	VPCMPEQQ  Y11, Y0, Y1
+	VADDPD    Y12, Y0, Y0
+	VPSUBQ    Y12, Y0, Y0
+	VBLENDVPD Y1, Y14, Y0, Y0
+	VMOVDQU   Y0, (DI)(AX*8)
+	ADDQ      $4, AX
+	CMPQ      AX, CX
+	JLT       loop
+	VZEROUPPER
+	RET

@@ -25,6 +25,8 @@ type Base interface {
 	// Row returns the costs of one row, for reading. It may use buf, which has
 	// the length of a buffer from NewRow.
 	Row(row int, buf []int64) []int64
+	// Pick sets costs to those of one row for the given columns.
+	Pick(costs []int64, row int, cols []int32)
 	// Work is the rough cost of one cell of Row, in quarter nanoseconds.
 	Work() int
 
@@ -74,7 +76,7 @@ func (t *Table) Transposed() *Table {
 
 // Subset returns the table of the given rows and columns, in that order.
 func (t *Table) Subset(rows, cols []int32) *Table {
-	if isAll(rows, t.Rows) && isAll(cols, t.Cols) {
+	if IsAll(rows, t.Rows) && IsAll(cols, t.Cols) {
 		return t
 	}
 	u := &Table{Rows: len(rows), Cols: len(cols), Negate: t.Negate, Listed: t.Listed.subset(rows, cols, t.Cols)}
@@ -93,7 +95,8 @@ func All(n int) []int32 {
 	return all
 }
 
-func isAll(indices []int32, n int) bool {
+// IsAll reports whether the indices are those of All(n).
+func IsAll(indices []int32, n int) bool {
 	for i, index := range indices {
 		if int(index) != i {
 			return false

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/mmdc-dev/matching-operator/solver/internal/par"
+	"github.com/mmdc-dev/matching-operator/internal/par"
 )
 
 // Twins finds rows, and columns, whose costs in the base are the same. For each
@@ -40,10 +40,13 @@ func (t *Table) Twins(ctx context.Context) (rows, cols []int32, err error) {
 	}
 }
 
-// RepeatsRow reports whether a row of the base is known to equal an earlier one.
-func (t *Table) RepeatsRow(row int) bool {
-	m, ok := t.Base.(*Matrix)
-	return ok && m.twins != nil && int(m.twins[row]) != row
+// FirstLike returns the first row of the base that is known to equal the given
+// one, which may be itself.
+func (t *Table) FirstLike(row int) int {
+	if m, ok := t.Base.(*Matrix); ok && m.twins != nil {
+		return int(m.twins[row])
+	}
+	return row
 }
 
 // Mix adds x to a hash.

@@ -9,9 +9,9 @@ type arc struct {
 }
 
 // capacity returns the most flow on the pair arc between two nodes.
-func (n *network) capacity(u, v int32) int32 {
-	return int32(min(int64(n.weights[u])*int64(n.weights[v]), math.MaxInt32))
-}
+func (n *network) capacity(u, v int32) int32 { return product(n.weights[u], n.weights[v]) }
+
+func product(a, b int32) int32 { return int32(min(int64(a)*int64(b), math.MaxInt32)) }
 
 // addArc gives the node an arc with room, and returns its index.
 func (v *node) addArc(a arc) int32 {
@@ -46,6 +46,20 @@ func (v *node) dropArc(at int32) {
 	v.arcs[at] = v.arcs[v.open]
 	v.arcs[v.open] = v.arcs[len(v.arcs)-1]
 	v.arcs = v.arcs[:len(v.arcs)-1]
+}
+
+// dropUnused removes the arcs with no flow from a row of the given weight.
+//
+//go:noinline
+func (v *node) dropUnused(weight int32, weights []int32) {
+	arcs, kept := v.arcs, 0
+	for _, a := range arcs[:v.open] {
+		if a.room != product(weight, weights[a.to]) {
+			arcs[kept] = a
+			kept++
+		}
+	}
+	v.arcs, v.open = arcs[:kept+copy(arcs[kept:], arcs[v.open:])], int32(kept)
 }
 
 // find returns the index of the arc that leads to the given node, or -1.

@@ -35,7 +35,7 @@ func (n *network) auctionToExact(p *Problem) (*Solution, error) {
 			if err != nil && !errors.Is(err, errHard) {
 				return nil, err
 			}
-			start.Rows, start.Cols = n.duals(func(v int32) int64 { return n.prices[v] })
+			start.Rows, start.Cols = n.duals(n.prices)
 			start = start.ofColumns()
 			if step == 1 {
 				return n.solveFrom(p, start, noBudget)

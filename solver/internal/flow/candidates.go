@@ -3,15 +3,16 @@ package flow
 import (
 	"sync/atomic"
 
+	"github.com/mmdc-dev/matching-operator/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
-	"github.com/mmdc-dev/matching-operator/solver/internal/par"
+	"github.com/mmdc-dev/matching-operator/solver/internal/nth"
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
 
 // A row starts with a few candidates more than it needs, and looks for growth
 // times as many whenever it runs out, up to manyCandidates.
 const (
-	growth          = 4
+	growth          = 3
 	spareCandidates = 4
 	manyCandidates  = 128
 )
@@ -48,9 +49,12 @@ func (n *network) ask(q *price.Query, v int32, want int) {
 // It changes no node but v.
 func (n *network) relist(l *lister, v int32, want int) {
 	node := &n.nodes[v]
-	for at := node.open - 1; at >= 0; at-- {
-		if a := node.arcs[at]; a.room == n.capacity(v, a.to) {
-			node.dropArc(at)
+	weight, weights, prices := n.weights[v], n.weights, n.prices
+	node.dropUnused(weight, weights)
+	if n.Costs.Base == nil && !n.limited && len(node.arcs) <= fewArcs {
+		if listed := n.Costs.Listed.Row(int(n.point(v))); len(listed) <= want {
+			n.listAll(l, v, listed)
+			return
 		}
 	}
 	l.Skip = l.Skip[:0]
@@ -67,25 +71,63 @@ func (n *network) relist(l *lister, v int32, want int) {
 	node.arcs = node.arcs[:used+found]
 	copy(node.arcs[int(node.open)+found:], node.arcs[node.open:used])
 	fresh := node.arcs[node.open:][:found]
-	for i, c := range l.Found {
-		head := n.end(c.Index, v)
-		fresh[i] = arc{to: head, room: n.capacity(v, head), cost: c.Key - n.prices[head]}
+	setArcs(fresh, l.Found, weight, weights, prices)
+	for i := 0; n.limited && i < found; i++ {
+		// The value that was found includes the price of any limit.
+		col := fresh[i].to
+		fresh[i].to = n.end(col, v)
+		fresh[i].cost -= prices[fresh[i].to] - prices[col]
 	}
 	node.open += int32(found)
 	node.floor, node.want = l.Floor, int32(want)
 	node.tied = l.Floor <= n.prices[v] && want >= manyCandidates/4
 }
 
-// list gives each of the nodes its first candidates, on all cores.
-func (n *network) list(nodes []int32) error {
+// setArcs turns the columns that a query found into arcs from a row of the given
+// weight. It is kept out of line so that all it needs stays in registers.
+//
+//go:noinline
+func setArcs(arcs []arc, found []nth.Item[int64], weight int32, weights []int32, prices []int64) {
+	arcs, weights = arcs[:len(found)], weights[:len(prices)]
+	for i, c := range found {
+		arcs[i] = arc{to: c.Index, room: product(weight, weights[c.Index]), cost: c.Key - prices[c.Index]}
+	}
+}
+
+// listAll is relist for a row with so few pairs that it takes them all.
+func (n *network) listAll(l *lister, v int32, listed []cost.Entry) {
+	node, weight, weights := &n.nodes[v], n.weights[v], n.weights
+	used, open := node.arcs, 0
+	arcs := n.slabs.carve(&l.spare, len(listed))[:len(listed)]
+	for _, e := range listed {
+		if e.Cost != cost.Forbidden && find(used, e.Col) < 0 {
+			arcs[open] = arc{to: e.Col, room: product(weight, weights[e.Col]), cost: e.Cost}
+			open++
+		}
+	}
+	node.arcs, node.open = arcs[:open+copy(arcs[open:], used)], node.open+int32(open)
+	node.floor, node.tied, l.Work = price.Infinity, false, 20+3*len(listed)
+}
+
+// firstWant is the fewest candidates that a first pass lists. In space that pass
+// will likely turn early, and a few serve until then.
+func (n *network) firstWant() int {
+	if n.isInSpace() && !n.isList() {
+		return min(n.leastWant, 8)
+	}
+	return n.leastWant
+}
+
+// list gives each of the nodes its first candidates, at least so many, on all cores.
+func (n *network) list(nodes []int32, least int) error {
 	var work atomic.Int64
-	err := par.For(n.ctx, len(nodes), min(n.Costs.RowWork(), 1<<14), func() func(from, to int) error {
+	err := par.For(n.ctx, len(nodes), n.pricer.QueryWork(), func() func(from, to int) error {
 		var l lister
 		return func(from, to int) error {
 			sum := 0
 			for _, v := range nodes[from:to] {
 				needs := n.needs(v, max(n.excess[v], n.nodes[v].lo, 1))
-				n.relist(&l, v, max(n.leastWant, spareCandidates+needs+min(needs, 8+needs/4)))
+				n.relist(&l, v, max(least, spareCandidates+needs+min(needs, 8+needs/4)))
 				sum += l.Work
 			}
 			work.Add(int64(sum))

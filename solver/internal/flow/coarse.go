@@ -39,14 +39,15 @@ func (p *Problem) isSmall() bool {
 	return p.Costs.Rows*p.Costs.Cols <= coarsest*coarsest && max(p.Costs.Rows, p.Costs.Cols) <= 4*coarsest
 }
 
-// learnWant has the next pass start with most of the candidates that this one
+// learnWant has the next pass start with half of the candidates that this one
 // came to need: listing them at the start uses all cores.
 func (n *network) learnWant() {
-	sum := 0
+	sum, listed := 0, 0
 	for _, node := range n.nodes[n.Costs.Cols:][:n.Costs.Rows] {
-		sum += int(node.want)
+		sum, listed = sum+int(node.want), listed+oneIf(node.want > 0)
 	}
-	n.leastWant = min(manyCandidates, sum/max(1, n.Costs.Rows)*3/4)
+	n.learning = false
+	n.leastWant = min(manyCandidates, sum/max(1, listed)/2)
 }
 
 func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
@@ -63,7 +64,7 @@ func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	coarse := *p
+	coarse := p.variant()
 	coarse.Cols.Taken = nil
 	coarse.Costs, coarse.rough = costs, true
 	coarse.Rows = Side{
@@ -80,5 +81,5 @@ func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
 			coarse.Rows.GroupOf = append(coarse.Rows.GroupOf, rows.GroupOf[run[0]])
 		}
 	}
-	return &coarse, nil
+	return coarse, nil
 }

@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"slices"
-
 	"github.com/mmdc-dev/matching-operator/solver/internal/nth"
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
@@ -27,29 +25,26 @@ type discharging struct {
 }
 
 // stallPercent is the share of the excess that, left after two more rounds, ends them.
-const stallPercent = 90
+const stallPercent = 75
 
 // dischargeAll lets nodes with excess hand it to their neighbours, in rounds,
 // for as long as that pays. It settles most flow far more cheaply than paths do.
 // The first round visits the given nodes.
 func (n *network) dischargeAll(active []int32) error {
+	if n.limited {
+		return nil // only paths give nodes to limits
+	}
 	d := &n.discharging
-	d.woken = n.nodesWhere(func(v int32) bool { return n.excess[v] > 0 && !n.nodes[v].kind.hasCandidates() })
+	d.woken = n.withExcess(func(v int32) bool { return !n.isRow(v) })
 	for before := [2]int{-1, -1}; len(active)+len(d.woken) > 0; {
 		for _, v := range active {
-			n.discharge(v)
-			for len(d.crowded) > 0 {
-				col := d.crowded[len(d.crowded)-1]
-				d.crowded = d.crowded[:len(d.crowded)-1]
-				n.discharge(col)
-			}
+			n.chase(v)
 			if err := n.check(); err != nil {
 				return err
 			}
 		}
-		slices.Sort(d.woken)
-		active, d.woken = slices.DeleteFunc(slices.Compact(d.woken), func(v int32) bool { return n.excess[v] <= 0 }), active[:0]
-		left := n.totalExcess(active)
+		var left int
+		active, left = n.takeWoken(active[:0])
 		stalled := before[0] >= 0 && 100*left >= stallPercent*before[0]
 		if n.step == 0 && stalled || n.step > 0 && left*auctionRest < n.inUse {
 			break
@@ -59,11 +54,43 @@ func (n *network) dischargeAll(active []int32) error {
 	return nil
 }
 
-func (n *network) totalExcess(nodes []int32) (sum int) {
-	for _, v := range nodes {
-		sum += n.excess[v]
+// chase discharges v, and the columns that it crowds. While that displaces one row
+// only, it goes on with that row, which is still in the cache: the pairs of a list
+// may lead anywhere in memory.
+func (n *network) chase(v int32) {
+	d := &n.discharging
+	for hops := 1; ; hops++ {
+		woken := len(d.woken)
+		n.discharge(v)
+		for len(d.crowded) > 0 {
+			col := d.crowded[len(d.crowded)-1]
+			d.crowded = d.crowded[:len(d.crowded)-1]
+			n.discharge(col)
+		}
+		if hops == listHops || n.Costs.Base != nil || len(d.woken) != woken+1 || !n.nodes[d.woken[woken]].kind.hasCandidates() {
+			return
+		}
+		v, d.woken = d.woken[woken], d.woken[:woken]
 	}
-	return sum
+}
+
+// listHops is the most rows that chase visits.
+const listHops = 3
+
+// takeWoken appends the woken nodes that still have excess to active, each once,
+// and sums that excess.
+func (n *network) takeWoken(active []int32) (_ []int32, sum int) {
+	d := &n.discharging
+	for _, v := range d.woken {
+		if excess := n.excess[v]; excess > 0 {
+			active, sum, n.excess[v] = append(active, v), sum+excess, -excess
+		}
+	}
+	for _, v := range active {
+		n.excess[v] = -n.excess[v]
+	}
+	d.woken = d.woken[:0]
+	return active, sum
 }
 
 // discharge raises the price of v until its shortest arcs can take its excess,

@@ -23,11 +23,11 @@ func (n *network) viaExchange(p *Problem, fallback int64) (*Solution, error) {
 			entries = append(entries, cost.Entry{Row: int32(rows), Col: int32(col)})
 		}
 		volume := min(p.Rows.capacity(), p.Cols.capacity(), math.MaxInt32)
-		list := *p
+		list := p.variant()
 		list.Rows, list.Cols, list.rough = p.Rows.withExchange(volume), p.Cols.withExchange(volume), true
 		list.Costs = &cost.Table{Rows: rows + 1, Cols: cols + 1, Listed: cost.NewList(rows+1, cols+1, entries)}
 		n.leastWant = listWant
-		guess, err := n.direct(&list, noBudget)
+		guess, err := n.direct(list, noBudget)
 		n.leastWant = 0
 		if err != nil {
 			return nil, err
@@ -38,11 +38,7 @@ func (n *network) viaExchange(p *Problem, fallback int64) (*Solution, error) {
 }
 
 func (s *Side) withExchange(volume int) Side {
-	weight := int32(0)
-	for _, w := range s.Weights {
-		weight += w
-	}
-	with := Side{Points: append(slices.Clip(s.Points), Bounds{volume, volume}), Weights: append(slices.Clip(s.Weights), weight), Groups: s.Groups}
+	with := Side{Points: append(slices.Clip(s.Points), Bounds{volume, volume}), Weights: append(slices.Clip(s.Weights), int32(s.weight())), Groups: s.Groups}
 	if s.GroupOf != nil {
 		with.GroupOf = append(slices.Clip(s.GroupOf), NoGroup)
 	}

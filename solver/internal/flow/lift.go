@@ -6,14 +6,22 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
 
-// liftArcs is the most arcs of a node for which lifting pays.
-const liftArcs = 48
+// The most arcs of a node for which lifting pays. Among distances, a lifted row
+// mostly just meets its floor sooner.
+const (
+	liftArcs        = 48
+	liftArcsInSpace = 8
+)
 
 // liftSettled lifts the settled nodes, last first. The search left its dead ends
 // at length zero, and the next would walk them all again.
 func (n *network) liftSettled() {
+	most := int32(liftArcs)
+	if n.isInSpace() {
+		most = liftArcsInSpace
+	}
 	for _, v := range slices.Backward(n.search.near[:n.search.settled]) {
-		if int(n.nodes[v].open) <= liftArcs {
+		if n.nodes[v].open <= most {
 			n.lift(v)
 		}
 	}
@@ -26,8 +34,10 @@ func (n *network) lift(v int32) {
 	if node.kind.hasCandidates() {
 		top = node.floor
 	}
-	if cost, room := n.treeArc(v, true); room > 0 {
-		top = min(top, cost+prices[node.parent])
+	if node.lo < node.hi || n.Penalty > 0 {
+		if cost, room := n.treeArc(v, true); room > 0 {
+			top = min(top, cost+prices[node.parent])
+		}
 	}
 	for _, child := range n.children(v) {
 		if cost, room := n.treeArc(child, false); room > 0 {
@@ -40,6 +50,8 @@ func (n *network) lift(v int32) {
 	n.work += 10 + int(node.open)
 	if top > prices[v] && top <= n.ceiling() {
 		n.raise(v, top-prices[v])
-		n.levelLimits(v)
+		if n.limited {
+			n.levelLimits(v)
+		}
 	}
 }

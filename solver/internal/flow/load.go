@@ -8,6 +8,9 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
 
+// mostUsed is the most pairs in use that a node is given room for ahead of need.
+const mostUsed = 128
+
 // load makes n the network of p, with the flows and potentials of start.
 // Potentials that start lacks are zero. Call balance before sending flow.
 func (n *network) load(p *Problem, start *Solution) error {
@@ -19,7 +22,7 @@ func (n *network) load(p *Problem, start *Solution) error {
 	rowGroups := colGroups + int32(len(p.Cols.Groups))
 	n.Problem, n.hub, n.inUse = p, rowGroups+int32(len(p.Rows.Groups)), 0
 	size := int(n.hub + 1)
-	n.nodes, n.prices, n.weights = fill(n.nodes, size, node{}), fill(n.prices, size, 0), fill(n.weights, size, 0)
+	n.nodes, n.prices, n.weights = slices.Grow(n.nodes[:0], size)[:size], fill(n.prices, size, 0), fill(n.weights, size, 0)
 	n.excess, n.below = fill(n.excess, size, 0), n.below[:0]
 	if n.hub > colGroups {
 		n.below = fill(n.below, size, nil)
@@ -34,17 +37,19 @@ func (n *network) load(p *Problem, start *Solution) error {
 	}
 
 	n.excess[n.hub] = -1 // the hub takes any flow: it is in balance when all else is
-	n.nodes[n.hub].parent = -1
+	n.nodes[n.hub] = node{parent: -1}
 	n.loadSide(&p.Cols, &start.Cols, 0, 0, colGroups)
 	n.loadSide(&p.Rows, &start.Rows, rowSide, cols, rowGroups)
 
-	weight, room := 0, 0
+	room, rowWeight := 0, max(1, p.Rows.weight()/max(1, int(rows)))
 	for col, b := range p.Cols.Points {
-		n.levelLimits(int32(col))
-		weight, room = weight+int(p.Cols.Weights[col]), room+b.Hi
-		n.nodes[col].arcs = n.slabs.carve(&n.lister.spare, min(b.Lo+1, 8))
+		if n.limited {
+			n.levelLimits(int32(col))
+		}
+		room += b.Hi
+		n.nodes[col].arcs = n.slabs.carve(&n.lister.spare, min(min(b.Hi, 2*b.Lo+1)/rowWeight+1, mostUsed))
 	}
-	n.meanWeight, n.meanRoom = max(1, weight/max(1, int(cols))), max(1, room/max(1, int(cols)))
+	n.meanWeight, n.meanRoom = max(1, p.Cols.weight()/max(1, int(cols))), max(1, room/max(1, int(cols)))
 	if err := n.ctx.Err(); err != nil {
 		return err
 	}
@@ -53,7 +58,7 @@ func (n *network) load(p *Problem, start *Solution) error {
 }
 
 // fill returns size copies of value, in the memory of old if they fit.
-func fill[T node | label | int | int32 | int64 | []int32](old []T, size int, value T) []T {
+func fill[T label | int | int32 | int64 | []int32](old []T, size int, value T) []T {
 	old = slices.Grow(old[:0], size)[:size]
 	for i := range old {
 		old[i] = value
@@ -102,7 +107,7 @@ func (n *network) loadFlows(flows []Flow) {
 		tail, head = n.ensureEnd(tail, head), n.ensureEnd(head, tail)
 		node := &n.nodes[tail]
 		if node.arcs == nil {
-			node.arcs = n.slabs.carve(&n.lister.spare, min(node.lo+1, 8))
+			node.arcs = n.slabs.carve(&n.lister.spare, min(node.lo/n.meanWeight+1, mostUsed))
 		}
 		at := node.addArc(arc{to: head, room: n.capacity(tail, head), cost: f.Cost})
 		n.pushPair(tail, at, f.Amount)
@@ -141,38 +146,45 @@ func (n *network) balance() {
 	}
 }
 
-// solution returns the flows and potentials.
+// solution returns the flows and potentials. The flows are good until the next call.
 func (n *network) solution() *Solution {
-	s := &Solution{Flows: make([]Flow, 0, n.inUse)}
-	s.Rows, s.Cols = n.duals(func(v int32) int64 { return n.prices[v] })
-	for v := range n.nodes {
-		if node := &n.nodes[v]; !node.kind.isRowSide() {
-			for _, a := range node.arcs {
-				s.Flows = append(s.Flows, Flow{Row: n.point(a.to), Col: n.point(int32(v)), Amount: a.room, Cost: -a.cost})
-			}
+	n.flows = slices.Grow(n.flows[:0], n.inUse+n.inUse/8)
+	s := &Solution{Flows: n.flows}
+	s.Rows, s.Cols = n.duals(n.prices)
+	add := func(v int32) {
+		for _, a := range n.nodes[v].arcs {
+			s.Flows = append(s.Flows, Flow{Row: n.point(a.to), Col: n.point(v), Amount: a.room, Cost: -a.cost})
+		}
+	}
+	for col := range int32(n.Costs.Cols) {
+		add(col)
+	}
+	for v := n.hub + 1; int(v) < len(n.nodes); v++ {
+		if !n.nodes[v].kind.isRowSide() {
+			add(v)
 		}
 	}
 	return s
 }
 
 // duals turns a price of each node into potentials, by side and level.
-func (n *network) duals(price func(v int32) int64) (rows, cols Duals) {
-	values := make([]int64, len(n.nodes))
-	for v := range values {
-		values[v] = n.nodes[v].kind.priceOf(price(int32(v)))
-	}
-	for v := n.hub + 1; int(v) < len(values); v++ {
-		side := &cols
-		if n.nodes[v].kind.isRowSide() {
+func (n *network) duals(prices []int64) (rows, cols Duals) {
+	for v := n.hub + 1; int(v) < len(n.nodes); v++ {
+		side, kind := &cols, n.nodes[v].kind
+		if kind.isRowSide() {
 			side = &rows
 		}
-		side.Limits = append(side.Limits, LimitDual{Limit{n.point(v), n.limitGroup(v)}, values[v]})
+		side.Limits = append(side.Limits, LimitDual{Limit{n.point(v), n.limitGroup(v)}, kind.priceOf(prices[v])})
 	}
-	take := func(count int) (first []int64) {
-		first, values = values[:count:count], values[count:]
-		return first
+	take := func(count int, side kind) []int64 {
+		values := make([]int64, count)
+		for i, price := range prices[:count] {
+			values[i] = side.priceOf(price)
+		}
+		prices = prices[count:]
+		return values
 	}
-	cols.Points, rows.Points = take(n.Costs.Cols), take(n.Costs.Rows)
-	cols.Groups, rows.Groups = take(len(n.Cols.Groups)), take(len(n.Rows.Groups))
+	cols.Points, rows.Points = take(n.Costs.Cols, 0), take(n.Costs.Rows, rowSide)
+	cols.Groups, rows.Groups = take(len(n.Cols.Groups), 0), take(len(n.Rows.Groups), rowSide)
 	return rows, cols
 }

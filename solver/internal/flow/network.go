@@ -40,10 +40,13 @@ type network struct {
 	leastWant int
 	// step is what discharge overshoots by. It is zero outside an auction.
 	step int64
+	// learning says that learnWant is still to be called for this problem.
+	learning bool
 
 	pricer      *price.Pricer
 	lister      lister
 	slabs       slabs
+	flows       []Flow
 	search      search
 	discharging discharging
 }
@@ -105,10 +108,26 @@ func (n *network) children(v int32) []int32 {
 	return nil
 }
 
-func (n *network) nodesWhere(keep func(v int32) bool) (nodes []int32) {
-	for v := range int32(len(n.nodes)) {
-		if v != n.hub && keep(v) {
+func (n *network) isRow(v int32) bool { return uint(int(v)-n.Costs.Cols) < uint(n.Costs.Rows) }
+
+// rowsAndLimits lists the nodes that have candidates.
+func (n *network) rowsAndLimits() []int32 {
+	nodes := make([]int32, n.Costs.Rows)
+	for row := range nodes {
+		nodes[row] = n.rowNode(int32(row))
+	}
+	for v := n.hub + 1; int(v) < len(n.nodes); v++ {
+		if n.nodes[v].kind.hasCandidates() {
 			nodes = append(nodes, v)
+		}
+	}
+	return nodes
+}
+
+func (n *network) withExcess(keep func(v int32) bool) (nodes []int32) {
+	for v, excess := range n.excess {
+		if excess > 0 && keep(int32(v)) {
+			nodes = append(nodes, int32(v))
 		}
 	}
 	return nodes
@@ -122,7 +141,11 @@ func (n *network) ceiling() int64 { return 8 * n.Span }
 // raise adds to the price of v.
 func (n *network) raise(v int32, by int64) {
 	n.prices[v] += by
-	if int(v) < len(n.search.open) {
+	if int(v) >= n.Costs.Cols {
+		return
+	}
+	n.pricer.Raise(v, n.prices[v])
+	if len(n.search.open) > 0 {
 		n.search.open[v] = n.prices[v]
 	}
 }

@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"cmp"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
@@ -17,8 +15,8 @@ func (n *network) start(p *Problem, guess *Solution, patience int) ([]int32, err
 		return nil, err
 	}
 	n.pricer = price.New(n.Costs, n.colPrices())
-	rows := n.nodesWhere(func(v int32) bool { return n.nodes[v].kind.hasCandidates() })
-	if err := n.list(rows); err != nil {
+	rows := n.rowsAndLimits()
+	if err := n.listUnlessContended(rows, patience != noBudget && !p.isList()); err != nil {
 		return nil, err
 	}
 	for _, v := range rows {
@@ -43,6 +41,7 @@ func (n *network) resume(p *Problem, half *Solution) ([]int32, error) {
 		return nil, err
 	}
 	n.balance()
+	n.pricer = &price.Pricer{} // hears of the prices that rise before they are indexed
 	// The first pass left these as low as they go, which ties them to many rows.
 	for col := range int32(n.Costs.Cols) {
 		if n.excess[col] == 0 {
@@ -53,10 +52,28 @@ func (n *network) resume(p *Problem, half *Solution) ([]int32, error) {
 		}
 	}
 	n.pricer = price.New(n.Costs, n.colPrices())
-	rows := n.nodesWhere(func(v int32) bool {
-		return n.nodes[v].kind.hasCandidates() && (n.excess[v] > 0 || n.excess[n.nodes[v].parent] > 0)
+	rows := slices.DeleteFunc(n.rowsAndLimits(), func(v int32) bool {
+		return n.excess[v] <= 0 && (len(n.below) == 0 || n.excess[n.nodes[v].parent] <= 0)
 	})
-	return rows, n.list(rows)
+	return rows, n.list(rows, n.leastWant)
+}
+
+// listUnlessContended lists the rows' candidates. If it is wary, it fails with
+// errHard as soon as they show contention, which only grows with more rows.
+func (n *network) listUnlessContended(rows []int32, wary bool) error {
+	if !wary {
+		return n.list(rows, n.firstWant())
+	}
+	// Points in space are in order, so the first of them are no fair sample.
+	for from, to := 0, len(rows)>>(3*oneIf(!n.isInSpace())); from < len(rows); from, to = to, min(2*to+1, len(rows)) {
+		if err := n.list(rows[from:to], n.leastWant); err != nil {
+			return err
+		}
+		if n.isContended(rows[:to]) {
+			return errHard
+		}
+	}
+	return nil
 }
 
 // isContended holds if the rows' first choices overfill the columns by so much
@@ -65,10 +82,19 @@ func (n *network) resume(p *Problem, half *Solution) ([]int32, error) {
 func (n *network) isContended(rows []int32) bool {
 	wanted, total := make([]int, n.Costs.Cols), 0
 	for _, v := range rows {
-		if arcs := n.nodes[v].arcs; len(arcs) > 0 {
-			first := slices.MinFunc(arcs, func(a, b arc) int { return cmp.Compare(a.cost+n.prices[a.to], b.cost+n.prices[b.to]) })
-			wanted[n.point(first.to)] += n.excess[v]
-			total += n.excess[v]
+		first, least := int32(-1), price.Infinity
+		for _, a := range n.nodes[v].arcs {
+			if a.cost < least {
+				first, least = a.to, a.cost
+			}
+		}
+		if node := &n.nodes[v]; first >= 0 {
+			flow := node.lo
+			if least < 0 {
+				flow = node.hi
+			}
+			wanted[n.point(first)] += flow
+			total += flow
 		}
 	}
 	over := 0
@@ -81,74 +107,10 @@ func (n *network) isContended(rows []int32) bool {
 	return 2*over > total
 }
 
-// drain sends all excess to deficits, or to the hub. It starts with the given rows.
-func (n *network) drain(rows []int32) error {
-	// Only paths give nodes to limits.
-	if !n.limited {
-		if err := n.dischargeAll(rows); err != nil {
-			return err
-		}
+// imbalance sums the excess and the deficits, of all nodes but the hub.
+func (n *network) imbalance() (excess, deficit int) {
+	for _, flow := range n.excess {
+		excess, deficit = excess+max(flow, 0), deficit+max(-flow, 0)
 	}
-	sources := n.nodesWhere(func(v int32) bool { return n.excess[v] > 0 })
-	// In the order of the tree, each search would push its trouble onto the next.
-	rand.New(rand.NewPCG(1, 1)).Shuffle(len(sources), func(i, j int) { sources[i], sources[j] = sources[j], sources[i] })
-	// sendTied is called once walks that it could have saved have cost as much as it does.
-	total, wasted, allowance := len(sources), 0, 0
-	for len(sources) > 0 {
-		if n.progress != nil && !n.rough && len(sources)%16 == 0 {
-			n.progress(total-len(sources), total)
-		}
-		source := sources[0]
-		if sources = sources[1:]; n.excess[source] <= 0 {
-			continue
-		}
-		before := n.work
-		length, walked, err := n.sendFrom(source)
-		if n.excess[source] > 0 {
-			sources = append(sources, source)
-		}
-		// Limits get their nodes as paths are taken, which sendTied does not allow for.
-		if err == nil && length == 1 && walked >= leastTied && !n.limited {
-			if wasted += n.work - before; wasted >= allowance {
-				wasted, before = 0, n.work
-				err = n.sendTied(sources)
-				allowance = n.work - before
-			}
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// sendFrom sends flow from source along one shortest path. It returns the path's
-// length, and the number of nodes walked to find it.
-func (n *network) sendFrom(source int32) (length int64, walked int, err error) {
-	s := &n.search
-	defer s.reset()
-	found, err := n.findPath(source, price.Infinity)
-	if err != nil {
-		return 0, 0, err
-	}
-	if !found {
-		cut := &Cut{}
-		cut.Rows, cut.Cols = n.duals(func(v int32) int64 { return int64(oneIf(s.dists[v] < price.Infinity)) })
-		return 0, 0, cut
-	}
-	if err := n.raiseSettled(); err != nil {
-		return 0, 0, err
-	}
-	n.augment()
-	n.liftSettled()
-	return s.reach, s.settled, n.check()
-}
-
-func (n *network) hasDeficit() bool {
-	for v, excess := range n.excess {
-		if excess < 0 && int32(v) != n.hub {
-			return true
-		}
-	}
-	return false
+	return excess, deficit + n.excess[n.hub]
 }

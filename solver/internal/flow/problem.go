@@ -5,6 +5,7 @@ package flow
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 )
@@ -49,6 +50,18 @@ func (s *Side) demand() (sum int) {
 	return sum
 }
 
+// hasSlack holds if a point may take more than it demands.
+func (s *Side) hasSlack() bool {
+	return slices.ContainsFunc(s.Points, func(b Bounds) bool { return b.Lo < b.Hi })
+}
+
+func (s *Side) weight() (sum int) {
+	for _, w := range s.Weights {
+		sum += int(w)
+	}
+	return sum
+}
+
 // Problem is a matching problem to minimise.
 type Problem struct {
 	Rows, Cols Side
@@ -62,12 +75,24 @@ type Problem struct {
 
 	// rough marks a coarse problem, of which only the potentials are wanted.
 	// Merging can make a problem infeasible, and they are wanted all the same.
-	rough bool
+	rough  bool
+	mirror *Problem
 }
 
+// transposed is made once, and its own transpose is p again.
 func (p *Problem) transposed() *Problem {
+	if p.mirror == nil {
+		q := p.variant()
+		q.Rows, q.Cols, q.Costs = p.Cols, p.Rows, p.Costs.Transposed()
+		p.mirror, q.mirror = q, p
+	}
+	return p.mirror
+}
+
+// variant returns a copy to change.
+func (p *Problem) variant() *Problem {
 	q := *p
-	q.Rows, q.Cols, q.Costs = p.Cols, p.Rows, p.Costs.Transposed()
+	q.mirror = nil
 	return &q
 }
 

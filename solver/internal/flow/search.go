@@ -1,7 +1,5 @@
 package flow
 
-import "github.com/mmdc-dev/matching-operator/solver/internal/price"
-
 // search is the state of Dijkstra's algorithm, from one node with excess to the
 // nearest with a deficit.
 type search struct {
@@ -14,18 +12,23 @@ type search struct {
 	sink  int32
 	reach int64
 	// near holds the nodes at the radius, of which the first settled are done.
-	// far holds the others, keyed by twice their distance. An odd key stands for
-	// the pairs of a row that are not among its arcs.
 	near    []int32
 	settled int
-	far     heap
+	// far holds the others that are nearer than window, keyed by twice their
+	// distance. An odd key stands for the pairs of a row that are not among its arcs.
+	far    heap
+	window int64
+	// waiting holds the rest. Most will get a shorter path, or never be needed, and
+	// here neither costs a step of the heap.
+	waiting []int32
 	touched []int32
 
 	// open is the prices of the columns, but Closed for the first closed of near.
 	open   []int64
 	closed int
 
-	path, shorter []int32
+	path    []int32
+	shorter []entry
 }
 
 type label struct {
@@ -38,27 +41,32 @@ type label struct {
 // lookEvery of them: the deficit may lie just behind it.
 const lookEvery = 16
 
-// borrowWant is the number of columns that a row first borrows.
-const borrowWant = 4
-
 // findPath searches from source for a deficit that is nearer than within. If
 // there is none at any distance, the nodes that it reached are a cut.
 func (n *network) findPath(source int32, within int64) (found bool, err error) {
 	s := &n.search
-	s.radius, s.reach = 0, within
+	s.radius, s.reach, s.window = 0, within, 1
 	n.label(source, -1, 0)
 	for look := s.settled + lookEvery; s.radius < s.reach; {
 		switch {
 		case s.settled < len(s.near) && (s.settled < look || len(s.far) == 0 || s.far[0].key>>1 > s.radius):
-			s.settled++
+			if s.settled++; s.settled < len(s.near) {
+				n.prefetchArcs(s.near[s.settled])
+			}
 			n.settle(s.near[s.settled-1])
+		case len(s.waiting) > 0 && s.window < s.reach && (len(s.far) == 0 || s.far[0].key>>1 >= s.window):
+			n.work += 2 * len(s.waiting)
+			s.widen()
 		case len(s.far) == 0 || s.far[0].key>>1 >= s.reach:
 			return s.reach < within, nil
 		default:
 			e := s.far.pop()
 			look = s.settled + lookEvery
+			if len(s.far) > 0 {
+				n.prefetchArcs(s.far[0].node)
+			}
 			if e.key&1 == 1 {
-				s.radius = e.key >> 1
+				s.radius, s.window = e.key>>1, max(s.window, e.key>>1+1)
 				n.lookFurther(e.node)
 			} else if s.dists[e.node] == e.key>>1 {
 				s.radius = e.key >> 1
@@ -72,24 +80,6 @@ func (n *network) findPath(source int32, within int64) (found bool, err error) {
 		}
 	}
 	return true, nil
-}
-
-// label records a path to v that is shorter than any known to v or to a deficit.
-func (n *network) label(v, from int32, dist int64) {
-	s := &n.search
-	if s.dists[v] == price.Infinity {
-		s.touched = append(s.touched, v)
-	}
-	s.dists[v], s.labels[v] = dist, label{from: from}
-	switch {
-	case n.excess[v] < 0:
-		s.sink, s.reach = v, dist
-	case dist == s.radius:
-		s.near = append(s.near, v)
-	default:
-		s.far.push(entry{2 * dist, v})
-		n.work += 10
-	}
 }
 
 func (n *network) relax(from, to int32, cost int64) {
@@ -118,106 +108,48 @@ func (n *network) settle(v int32) {
 	n.relaxPairs(v)
 }
 
-// shorterArcs lists the arcs that give a shorter path than is known to their
-// heads and to a deficit. It is the search's inner loop: it has no branch to
-// mispredict, and is kept out of line so that all it needs stays in registers.
-//
-//go:noinline
-func shorterArcs(found []int32, arcs []arc, base, reach int64, prices, dists []int64) []int32 {
-	found, dists = found[:len(arcs)], dists[:len(prices)]
-	count := 0
-	for at := range arcs {
-		a := &arcs[at]
-		dist := base + a.cost + prices[a.to]
-		found[count] = int32(at)
-		count += int(uint64((dist-dists[a.to])&(dist-reach)) >> 63)
-	}
-	return found[:count]
-}
+// fewArcs are followed faster one by one than through shorterArcs.
+const fewArcs = 3
 
 func (n *network) relaxPairs(v int32) {
-	s, node, prices := &n.search, &n.nodes[v], n.prices
-	base := s.dists[v] - prices[v]
-	if int(node.open) > cap(s.shorter) {
-		s.shorter = make([]int32, 2*node.open)
-	}
-	for _, at := range shorterArcs(s.shorter, node.arcs[:node.open], base, s.reach, prices, s.dists) {
-		a := &node.arcs[at]
-		if n.limited && node.kind.isRowSide() {
-			// The pair may have got a limit. If it did not pass as one to the
-			// column, the column is the shorter way to that limit too.
-			a.to = n.end(a.to, v)
+	s, node := &n.search, &n.nodes[v]
+	arcs, prices, dists := node.arcs[:node.open], n.prices, s.dists
+	base := dists[v] - prices[v]
+	switch {
+	case n.limited:
+		for at := range arcs {
+			if a := &arcs[at]; base+a.cost+prices[a.to] < min(s.reach, dists[a.to]) {
+				if node.kind.isRowSide() {
+					// The pair may have got a limit. If it did not pass as one to the
+					// column, the column is the shorter way to that limit too.
+					a.to = n.end(a.to, v)
+				}
+				n.relax(v, a.to, a.cost)
+			}
 		}
-		if dist := base + a.cost + prices[a.to]; dist < min(s.reach, s.dists[a.to]) {
-			n.label(a.to, v, dist)
+	case len(arcs) <= fewArcs:
+		for _, a := range arcs {
+			if dist := base + a.cost + prices[a.to]; dist < min(s.reach, dists[a.to]) {
+				n.label(a.to, v, dist)
+			}
+		}
+	default:
+		if len(arcs) > len(s.shorter) {
+			s.shorter = make([]entry, 2*len(arcs))
+		}
+		for _, e := range s.shorter[:shorterArcs(s.shorter, arcs, base, s.reach, prices, dists)] {
+			switch to := arcs[e.node].to; {
+			case e.key >= s.reach:
+			case e.key >= s.window && dists[to] < s.reach: // it waits already
+				dists[to], s.labels[to].from = e.key, v
+			default:
+				n.label(to, v, e.key)
+			}
 		}
 	}
 	n.work += 20 + 2*int(node.open)
 	if node.kind.hasCandidates() {
 		n.remind(v, node.floor)
-	}
-}
-
-// remind has the search come back to v when a pair at the floor would be in reach.
-func (n *network) remind(v int32, floor int64) {
-	s := &n.search
-	if dist := max(s.radius, s.dists[v]-n.prices[v]+floor); floor < price.Infinity && dist < s.reach {
-		s.far.push(entry{2*dist + 1, v})
-	}
-}
-
-// lookFurther is called when the radius reaches the floor of v. The first time,
-// the floor is most likely out of date, and v gets new candidates. After that, v
-// borrows columns that the search has not settled, and does not keep them: the
-// lists stay short however far one search goes.
-func (n *network) lookFurther(v int32) {
-	s, q := &n.search, &n.lister.Query
-	l := &s.labels[v]
-	if l.looks++; l.looks == 1 && !n.nodes[v].tied {
-		n.renew(v)
-		n.relaxPairs(v)
-		return
-	}
-	n.closeSettled()
-	q.Skip = q.Skip[:0]
-	for _, a := range n.nodes[v].arcs {
-		q.Skip = append(q.Skip, n.point(a.to))
-	}
-	q.Prices, q.Open, q.Floor = s.open, true, price.Infinity
-	if s.reach < price.Infinity {
-		q.Floor = min(q.Floor, s.reach-s.dists[v]+n.prices[v])
-	}
-	n.ask(q, v, min(borrowWant<<min(l.looks-1, 24), n.Costs.Cols+1))
-	for _, c := range q.Found {
-		head := n.end(c.Index, v)
-		n.relax(v, head, c.Key-n.prices[head])
-	}
-	n.remind(v, q.Floor)
-	n.charge()
-}
-
-func (n *network) closeSettled() {
-	s := &n.search
-	if len(s.open) == 0 {
-		s.open = append(s.open, n.colPrices()...)
-	}
-	for _, v := range s.near[s.closed:s.settled] {
-		if int(v) < len(s.open) {
-			s.open[v] = price.Closed
-			n.pricer.Close(v)
-		}
-	}
-	s.closed = s.settled
-}
-
-// reopenFrom undoes closeSettled for all but the first of the settled nodes.
-func (n *network) reopenFrom(first int) {
-	s := &n.search
-	for ; s.closed > first; s.closed-- {
-		if v := s.near[s.closed-1]; int(v) < len(s.open) {
-			s.open[v] = n.prices[v]
-			n.pricer.Reopen(v)
-		}
 	}
 }
 
@@ -234,17 +166,4 @@ func (n *network) raiseSettled() error {
 		n.levelLimits(s.near[i])
 	}
 	return nil
-}
-
-// forget drops the labels of all but the first of the touched nodes.
-func (s *search) forget(first int) {
-	for _, v := range s.touched[first:] {
-		s.dists[v] = price.Infinity
-	}
-	s.touched, s.far = s.touched[:first], s.far[:0]
-}
-
-func (s *search) reset() {
-	s.forget(0)
-	s.near, s.settled, s.closed = s.near[:0], 0, 0
 }

@@ -44,19 +44,25 @@ func (c *Cloud) Subset(indices []int32) *Cloud {
 
 // Box writes the corners of the box around the points [from, to) to lo and hi.
 func (c *Cloud) Box(from, to int, lo, hi []float64) {
-	for k := range c.dims {
-		lo[k], hi[k] = math.Inf(1), math.Inf(-1)
+	flat, dims := c.flat[from*c.dims:to*c.dims], c.dims
+	for k := range dims {
+		lo[k], hi[k] = extent(flat, k, dims)
 	}
-	for i := from; i < to; i++ {
-		for k, x := range c.At(i) {
-			if x < lo[k] {
-				lo[k] = x
-			}
-			if x > hi[k] {
-				hi[k] = x
-			}
+}
+
+// extent returns the lowest and the highest of every step-th value from first on.
+func extent(values []float64, first, step int) (lo, hi float64) {
+	lo, hi = math.Inf(1), math.Inf(-1)
+	for i := uint(first); i < uint(len(values)); i += uint(step) {
+		x := values[i]
+		if x < lo {
+			lo = x
+		}
+		if x > hi {
+			hi = x
 		}
 	}
+	return lo, hi
 }
 
 // Padded rounds n up to whole blocks.
@@ -69,6 +75,33 @@ func (r *Ruler) Costs(dst []int64, p []float64, c *Cloud, from int) {
 	blocks := c.blocks[from*c.dims : (from+len(dst))*c.dims]
 	if !r.vectorCosts(dst, p, blocks) {
 		r.plainCosts(dst, p, blocks)
+	}
+}
+
+// pickDims is the most coordinates for which Pick lays points out in blocks.
+const pickDims = 4
+
+// Pick fills dst with the costs from p to the listed points of c.
+func (r *Ruler) Pick(dst []int64, p []float64, c *Cloud, indices []int32) {
+	if dims := c.dims; dims <= pickDims && r.Curve != Arc {
+		var block [pickDims * Block]float64
+		var costs [Block]int64
+		for len(indices) > 2 {
+			some := indices[:min(Block, len(indices))]
+			for k := range dims {
+				axis, flat := (*[Block]float64)(block[k*Block:]), c.flat[k:]
+				for i, index := range some {
+					axis[i%Block] = flat[int(index)*dims]
+				}
+			}
+			if !r.vectorCosts(costs[:], p, block[:]) {
+				break
+			}
+			dst, indices = dst[copy(dst, costs[:len(some)]):], indices[len(some):]
+		}
+	}
+	for i, index := range indices {
+		dst[i] = r.Cost(r.Norm.Gap(p, c.At(int(index))))
 	}
 }
 

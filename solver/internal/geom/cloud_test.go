@@ -23,6 +23,16 @@ func TestCostsAgreeWithTheirPlainTwins(t *testing.T) {
 		if !slices.Equal(got, plain) {
 			t.Fatalf("%+v: got %v, want %v", r, got, plain)
 		}
+		picks, picked := make([]int32, random.IntN(40)), make([]int64, 40)
+		for i := range picks {
+			picks[i] = random.Int32N(int32(c.n))
+		}
+		r.Pick(picked, p, c, picks)
+		for i, pick := range picks {
+			if picked[i] != plain[pick] {
+				t.Fatalf("%+v: picked %d, want %d", r, picked[i], plain[pick])
+			}
+		}
 		lo, hi := make([]float64, c.dims), make([]float64, c.dims)
 		from := random.IntN(c.n)
 		c.Box(from, c.n, lo, hi)

@@ -13,3 +13,14 @@ func (r *Ruler) vectorCosts(dst []int64, p, blocks []float64) bool {
 
 //go:noescape
 func costsAVX2(r *Ruler, dst []int64, p, blocks []float64) (ok bool)
+
+func (s *Sketch) estimate(values, prices, p, blocks []float32) {
+	if cpu.X86.HasAVX2 && len(values) > 0 {
+		estimateAVX2(s, values, prices, p, blocks)
+	} else {
+		s.plainEstimate(values, prices, p, blocks)
+	}
+}
+
+//go:noescape
+func estimateAVX2(s *Sketch, values, prices, p, blocks []float32)

@@ -33,8 +33,8 @@ func (c *Cloud) split(ctx context.Context, items []nth.Item[float64], cell int) 
 		return ctx.Err()
 	}
 	axis := c.widestAxis(items)
-	for i := range items {
-		items[i].Key = c.flat[int(items[i].Index)*c.dims+axis]
+	for i, keys, dims := 0, c.flat[axis:], c.dims; i < len(items); i++ {
+		items[i].Key = keys[int(items[i].Index)*dims]
 	}
 	half := 1 << (bits.Len(uint(len(items)-1)) - 1)
 	nth.Select(items, half)
@@ -46,7 +46,7 @@ func (c *Cloud) split(ctx context.Context, items []nth.Item[float64], cell int) 
 
 // widestAxis judges by a sample of the points.
 func (c *Cloud) widestAxis(items []nth.Item[float64]) int {
-	step := 1 + len(items)/32
+	step := 1 + len(items)/16
 	axis, widest := 0, 0.0
 	for k := range c.dims {
 		lo := c.flat[int(items[0].Index)*c.dims+k]

@@ -32,7 +32,7 @@ func (n Norm) Add(gap, diff float64) float64 {
 
 // Gap returns the gap between two points.
 func (n Norm) Gap(a, b []float64) float64 {
-	gap := 0.0
+	gap, b := 0.0, b[:len(a)]
 	for k, x := range a {
 		gap = n.Add(gap, x-b[k])
 	}
@@ -96,7 +96,11 @@ func (r *Ruler) Least(p, lo, hi []float64) int64 {
 	lo, hi = lo[:len(p)], hi[:len(p)]
 	gap, norm := 0.0, r.Norm
 	for k, x := range p {
-		gap = norm.Add(gap, positive(lo[k]-x)+positive(x-hi[k]))
+		if x < lo[k] {
+			gap = norm.Add(gap, lo[k]-x)
+		} else if x > hi[k] {
+			gap = norm.Add(gap, x-hi[k])
+		}
 	}
 	switch {
 	case r.Curve == Root && gap <= r.MaxGap: // the usual case, without a call
@@ -105,12 +109,6 @@ func (r *Ruler) Least(p, lo, hi []float64) int64 {
 		gap *= 1 - arcSlack
 	}
 	return r.Cost(gap)
-}
-
-// positive is max(x, 0) without a branch.
-func positive(x float64) float64 {
-	bits := math.Float64bits(x)
-	return math.Float64frombits(bits &^ uint64(int64(bits)>>63))
 }
 
 // Most returns a cost that no allowed point in the box [lo, hi] exceeds from p.

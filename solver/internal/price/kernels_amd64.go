@@ -37,3 +37,34 @@ func laneMinimaAVX2(lanes, values []int64)
 
 //go:noescape
 func markBelowAVX2(marks []uint32, values []int64, limit int64)
+
+func foldLeast(lanes, values []float32) {
+	if cpu.X86.HasAVX2 {
+		foldLeastAVX2(lanes, values)
+	} else {
+		plainFoldLeast(lanes, values)
+	}
+}
+
+func ranked(values *[sample]float32, rank int) float32 {
+	if cpu.X86.HasAVX2 {
+		return rankedAVX2(values, rank)
+	}
+	return plainRanked(values, rank)
+}
+
+func listAtMost(cols []int32, values []float32, limit float32, from int) int {
+	if cpu.X86.HasAVX2 {
+		return listAtMostAVX2(cols, values, limit, from)
+	}
+	return plainListAtMost(cols, values, limit, from)
+}
+
+//go:noescape
+func foldLeastAVX2(lanes, values []float32)
+
+//go:noescape
+func rankedAVX2(values *[sample]float32, rank int) float32
+
+//go:noescape
+func listAtMostAVX2(cols []int32, values []float32, limit float32, from int) int

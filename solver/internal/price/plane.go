@@ -6,7 +6,13 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
 )
 
-const planeDims = 3
+const (
+	planeDims = 3
+	// A sieve is through with planeCols columns before planes could save it much.
+	planeCols = 4096
+	// planeSample is about the number of prices that give the slope.
+	planeSample = 32
+)
 
 // plane is a sloping floor under the prices of a cell. Where partners are far
 // apart, prices fall about as fast as distance grows, so a level floor is too
@@ -28,7 +34,7 @@ func (p *plane) fit(cols *geom.Cloud, from int, prices []int64, least int64, lo,
 	}
 	// Sums of products of the offsets, a constant one, and the price.
 	var sums [planeDims + 1][planeDims + 2]float64
-	for i := 0; i < len(prices); i += 1 + len(prices)/leafSize {
+	for i := 0; i < len(prices); i += 1 + len(prices)/planeSample {
 		var term [planeDims + 2]float64
 		for k, x := range cols.At(from + i) {
 			term[k] = x - p.centre[k]

@@ -15,20 +15,28 @@ const (
 // never fall. Queries may run together while no other method does.
 type Pricer struct {
 	table *cost.Table
-	tree  *tree // nil if rows are scanned whole
+	tree  *tree  // nil if rows are scanned whole
+	sieve *sieve // nil if costs cannot be estimated
 }
 
 // Trees pay for themselves only on many columns with few coordinates.
 const (
 	treeCols = 512
 	treeDims = 8
+	// sieveLeaf is the number of columns that are estimated as fast as markBits
+	// are computed.
+	sieveLeaf = 256
 )
 
 // New returns a Pricer for columns that start at the given prices.
 func New(table *cost.Table, prices []int64) *Pricer {
-	p := &Pricer{table: table}
+	p := &Pricer{table: table, sieve: newSieve(table, prices)}
 	if points, ok := table.Base.(*cost.Points); ok && Indexes(table) {
-		p.tree = newTree(points, table.Negate, prices)
+		leafSize := markBits
+		if p.sieve != nil {
+			leafSize = sieveLeaf
+		}
+		p.tree = newTree(points, table.Negate, prices, leafSize)
 	}
 	return p
 }
@@ -39,19 +47,28 @@ func Indexes(table *cost.Table) bool {
 	return ok && table.Cols*points.Work() > 5*treeCols && points.Cols.Dims() <= treeDims
 }
 
+// QueryWork is the rough time of a query for a few columns, in nanoseconds.
+func (p *Pricer) QueryWork() int {
+	work := p.table.RowWork()
+	if p.tree != nil {
+		work = min(work, 1<<10)
+	}
+	if p.sieve != nil {
+		return 200 + work/4
+	}
+	return work
+}
+
 // Cheapest answers q.
 func (p *Pricer) Cheapest(q *Query) {
 	listed := p.table.Listed.Row(q.Row)
 	q.begin(p.table.Cols, len(listed))
 	defer q.finish()
 	// A random start spreads the rows over columns that tie.
-	start := q.random(len(listed))
-	for _, part := range [2][]cost.Entry{listed[start:], listed[:start]} {
-		for _, e := range part {
-			if e.Cost != cost.Forbidden && e.Cost+q.Prices[e.Col] < q.Floor {
-				q.offer(e.Col, e.Cost+q.Prices[e.Col])
-			}
-		}
+	if len(listed) > 0 {
+		start := q.random(len(listed))
+		q.offerAll(listed[start:])
+		q.offerAll(listed[:start])
 	}
 	if p.table.Base == nil {
 		return
@@ -59,10 +76,50 @@ func (p *Pricer) Cheapest(q *Query) {
 	for _, e := range listed {
 		q.skip(e.Col)
 	}
-	if p.tree != nil && !p.scanIsFaster(q) {
-		p.tree.search(q, 1)
-	} else {
+	switch {
+	case p.sift(q):
+	case p.tree != nil && !p.scanIsFaster(q):
+		p.tree.search(q, 1, nil)
+	default:
 		scan(p.table, q)
+	}
+}
+
+func (q *Query) offerAll(listed []cost.Entry) {
+	for _, e := range listed {
+		if e.Cost != cost.Forbidden && e.Cost+q.Prices[e.Col] < q.Floor {
+			q.offer(e.Col, e.Cost+q.Prices[e.Col])
+		}
+	}
+}
+
+// sift answers q with the sieve, unless ties or rounding leave that too many
+// columns or too few. Then it leaves q as it was.
+func (p *Pricer) sift(q *Query) bool {
+	if p.sieve == nil || !p.sieve.begin(q) {
+		return false
+	}
+	floor := q.Floor
+	if p.tree != nil && p.table.RowWork() >= 100*q.Want {
+		p.tree.search(q, 1, p.sieve)
+	} else {
+		p.sieve.pour(q, 0, p.table.Cols)
+	}
+	listed := len(q.Found)
+	if p.sieve.collect(q) && (q.Floor == floor || 4*(len(q.Found)-listed) >= q.Want) {
+		if len(q.Found) > 2*q.Want {
+			q.trim()
+		}
+		return true
+	}
+	q.Floor, q.Found = floor, q.Found[:listed]
+	return false
+}
+
+// Raise tells the Pricer the new price of a column that is not closed.
+func (p *Pricer) Raise(col int32, price int64) {
+	if p.sieve != nil {
+		p.sieve.setPrice(col, price)
 	}
 }
 
@@ -84,6 +141,9 @@ func (p *Pricer) CheapestOf(q *Query, cols []int32) {
 
 // Close tells the Pricer that queries with Open set will price col as Closed.
 func (p *Pricer) Close(col int32) {
+	if p.sieve != nil {
+		p.sieve.open[col] = infinity
+	}
 	if p.tree != nil {
 		p.tree.count(int(col), -1)
 	}
@@ -91,6 +151,9 @@ func (p *Pricer) Close(col int32) {
 
 // Reopen undoes Close.
 func (p *Pricer) Reopen(col int32) {
+	if p.sieve != nil {
+		p.sieve.open[col] = p.sieve.prices[col]
+	}
 	if p.tree != nil {
 		p.tree.count(int(col), +1)
 	}

@@ -38,6 +38,29 @@ func TestKernelsAgreeWithTheirPlainTwins(t *testing.T) {
 	}
 }
 
+func TestSieveKernelsAgreeWithTheirPlainTwins(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 2000 {
+		values := make([]float32, markBits*(1+random.IntN(8)))
+		for i := range values {
+			values[i] = []float32{infinity, float32(random.IntN(40) - 20), random.Float32()}[random.IntN(3)]
+		}
+		gotLanes := slices.Repeat([]float32{float32(random.IntN(30))}, sample*(1+random.IntN(3)))
+		wantLanes := slices.Clone(gotLanes)
+		foldLeast(gotLanes, values)
+		plainFoldLeast(wantLanes, values)
+
+		room, limit := random.IntN(150), float32(random.IntN(40)-20)
+		got, want := make([]int32, room), make([]int32, room)
+		got, want = got[:listAtMost(got, values, limit, 64)], want[:plainListAtMost(want, values, limit, 64)]
+
+		rank, first := 1+random.IntN(sample), (*[sample]float32)(values)
+		if !slices.Equal(gotLanes, wantLanes) || !slices.Equal(got, want) || ranked(first, rank) != plainRanked(first, rank) {
+			t.Fatalf("the kernels differ on %v", values)
+		}
+	}
+}
+
 // sphere returns unit vectors about a centre, which suit every ruler.
 func sphere(t *testing.T, random *rand.Rand, n int) *geom.Cloud {
 	t.Helper()
@@ -58,40 +81,71 @@ func sphere(t *testing.T, random *rand.Rand, n int) *geom.Cloud {
 	return c.Subset(order)
 }
 
-// Prices that cancel the distance from one row are what make planes matter.
-func TestNoColumnUndercutsTheFloor(t *testing.T) {
-	const rows, cols = 30, 1500
+// Prices that cancel the distance from one row are what make planes matter, and
+// leave values far smaller than the errors of single precision.
+func TestNoPointUndercutsTheFloor(t *testing.T) {
+	const rows = 30
 	random := rand.New(rand.NewPCG(1, 1))
 	rulers := []geom.Ruler{{Curve: geom.Root}, {Curve: geom.Arc}, {}, {Norm: geom.SumAbs}, {Norm: geom.MaxAbs}}
 	for round := range 60 {
-		ruler := rulers[round%len(rulers)]
+		ruler, cols := rulers[round%len(rulers)], []int{200, 1500, planeCols + 100}[round%3]
 		ruler.Scale, ruler.MaxGap = math.Pow10(1+random.IntN(9)), math.Inf(1)
-		table := &cost.Table{
+		checkQueries(t, random, &cost.Table{
 			Rows: rows, Cols: cols, Negate: round%4 == 0,
 			Base: &cost.Points{Rows: sphere(t, random, rows), Cols: sphere(t, random, cols), Ruler: &ruler},
-		}
-		prices := make([]int64, cols)
-		for col := range prices {
-			prices[col] = random.Int64N(3) - table.At(0, col)
-		}
-		pricer := New(table, prices)
-		for row := range rows {
-			q := Query{Row: row, Want: 1 + random.IntN(40), Prices: prices, Floor: Infinity, Skip: []int32{7}}
-			pricer.Cheapest(&q)
-			found := map[int]int64{7: table.At(row, 7) + prices[7]}
-			for _, c := range q.Found {
-				found[int(c.Index)] = c.Key
-			}
-			if len(q.Found) == 0 || len(found) != len(q.Found)+1 {
-				t.Fatalf("round %d: found %v", round, q.Found)
-			}
+		})
+	}
+}
+
+func TestNoCellUndercutsTheFloor(t *testing.T) {
+	const rows, cols = 30, 500
+	random := rand.New(rand.NewPCG(1, 1))
+	for round := range 200 {
+		cells, spread, level := make([][]float64, rows), math.Pow10(random.IntN(10)), math.Pow10(random.IntN(13))
+		var listed []cost.Entry
+		for row := range cells {
 			for col := range cols {
-				value := table.At(row, col) + prices[col]
-				if key, ok := found[col]; ok && key != value || !ok && value < q.Floor {
-					t.Fatalf("round %d: column %d has the value %d; found %t at %d, floor %d", round, col, value, ok, key, q.Floor)
+				cells[row] = append(cells[row], level+spread*random.Float64())
+				if random.IntN(10) < round%3 {
+					listed = append(listed, cost.Entry{Row: int32(row), Col: int32(col), Cost: int64(level + 2*spread*random.Float64())})
 				}
 			}
 		}
+		base, err := cost.NewFloatMatrix(t.Context(), cells, cols, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkQueries(t, random, &cost.Table{Rows: rows, Cols: cols, Base: base, Negate: round%4 == 0, Listed: cost.NewList(rows, cols, listed)})
+	}
+}
+
+// checkQueries asks for the cheapest columns of each row, as prices rise.
+func checkQueries(t *testing.T, random *rand.Rand, table *cost.Table) {
+	t.Helper()
+	prices := make([]int64, table.Cols)
+	for col := range prices {
+		prices[col] = random.Int64N(3) - table.At(0, col)
+	}
+	pricer := New(table, prices)
+	for row := range table.Rows {
+		q := Query{Row: row, Want: 1 + random.IntN(40), Prices: prices, Floor: Infinity, Skip: []int32{7}}
+		pricer.Cheapest(&q)
+		found := map[int]int64{7: table.At(row, 7) + prices[7]}
+		for _, c := range q.Found {
+			found[int(c.Index)] = c.Key
+		}
+		if len(q.Found) == 0 || len(found) != len(q.Found)+1 {
+			t.Fatalf("found %v", q.Found)
+		}
+		for col := range table.Cols {
+			value := table.At(row, col) + prices[col]
+			if key, ok := found[col]; ok && key != value || !ok && value < q.Floor {
+				t.Fatalf("column %d has the value %d; found %t at %d, floor %d", col, value, ok, key, q.Floor)
+			}
+		}
+		col := q.Found[0].Index
+		prices[col] += random.Int64N(1000)
+		pricer.Raise(col, prices[col])
 	}
 }
 

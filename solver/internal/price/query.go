@@ -2,9 +2,13 @@ package price
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/nth"
 )
+
+// fewWanted is the number of columns from which sorting them as they come is too slow.
+const fewWanted = 12
 
 // Query asks for the cheapest columns of a row, and receives the answer. It can
 // be used again, which saves its buffers.
@@ -33,11 +37,14 @@ type Query struct {
 	Work int
 
 	// least holds the lowest values so far, if few are wanted.
-	least   [12]int64
+	least   [fewWanted]int64
 	skipped []uint32 // stamp, for the columns in Skip
 	stamp   uint32
 	scratch scratch
+	sifting sifting
 }
+
+var noneYet = [fewWanted]int64(slices.Repeat([]int64{Infinity}, fewWanted))
 
 func (q *Query) begin(cols, work int) {
 	q.stamp++
@@ -47,9 +54,7 @@ func (q *Query) begin(cols, work int) {
 	for _, col := range q.Skip {
 		q.skipped[col] = q.stamp
 	}
-	for i := range q.least {
-		q.least[i] = Infinity
-	}
+	q.least = noneYet
 	q.Found, q.Work = q.Found[:0], 20+2*len(q.Skip)+3*work
 }
 
@@ -70,11 +75,8 @@ func (q *Query) offer(col int32, value int64) int64 {
 	if q.skipped[col] == q.stamp {
 		return Closed
 	}
-	if q.Surcharge != nil {
-		q.Work += 20
-		if value += q.Surcharge(col); value >= q.Floor {
-			return value
-		}
+	if value = q.surcharged(col, value); value >= q.Floor {
+		return value
 	}
 	q.Found = append(q.Found, nth.Item[int64]{Key: value, Index: col})
 	if q.Want < len(q.least) {
@@ -90,6 +92,14 @@ func (q *Query) offer(col int32, value int64) int64 {
 	return value
 }
 
+func (q *Query) surcharged(col int32, value int64) int64 {
+	if q.Surcharge == nil {
+		return value
+	}
+	q.Work += 20
+	return value + q.Surcharge(col)
+}
+
 // finish drops the columns that the floor has since fallen below.
 func (q *Query) finish() {
 	if q.Want < len(q.least) && len(q.Found) > q.Want {
@@ -102,12 +112,12 @@ func (q *Query) finish() {
 func (q *Query) trim() {
 	q.Work += 5 * len(q.Found)
 	if floor, ok := q.roughFloor(); ok {
-		q.Floor = floor
+		q.Floor = min(q.Floor, floor)
 		q.keepBelow(floor)
 		return
 	}
 	nth.Select(q.Found, q.Want)
-	q.Floor, q.Found = q.Found[q.Want].Key, q.Found[:q.Want]
+	q.Floor, q.Found = min(q.Floor, q.Found[q.Want].Key), q.Found[:q.Want]
 }
 
 // roughFloor reads the floor off a histogram, which is faster than selecting. It

@@ -11,7 +11,7 @@ import (
 type scratch struct {
 	costs, values, lanes []int64
 	marks                []uint32
-	leaf                 [leafSize]int64
+	leaf                 [markBits]int64
 }
 
 // scan answers q by computing the whole row.
@@ -70,18 +70,25 @@ func takeBelow(q *Query, limit, level int64, most int) (count int) {
 	return count
 }
 
-// guessFloor returns a value that about want columns reach. It deals the values
-// out to lanes, and takes the fourth highest among the least of sixteen lanes.
+// sample is the number of lanes that a floor is judged by.
+const sample = 16
+
+// sampling says how to find a value that about want columns reach: deal the values
+// out to step × sample lanes, keep the least of every step-th lane, and take the
+// one that has rank of those above or at it, itself included.
+func sampling(want int) (step, rank int) {
+	step = (want + 20) / 21
+	return step, max(4, sample-want/step*3/4)
+}
+
+// guessFloor returns a value that about want columns reach.
 func (s *scratch) guessFloor(want, cols int) int64 {
-	const sample = 16
-	step := (want + 20) / 21
+	step, rank := sampling(want)
 	if 2*step*sample > cols {
 		return Infinity
 	}
 	s.lanes = slices.Grow(s.lanes[:0], step*sample)[:step*sample]
 	laneMinima(s.lanes, s.values)
-	// With fewer wanted than the lanes would give, a lower rank is taken.
-	rank := max(4, sample-want/step*3/4)
 	var highest [sample]int64
 	for i := range rank {
 		highest[i] = -Closed

@@ -7,30 +7,31 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
 )
 
-// leafSize is two of geom's blocks.
-const leafSize = markBits
-
 // tree is a k-d tree over the columns that knows a floor under the prices in
 // each cell. Prices only rise, so a floor that is out of date is still true.
 type tree struct {
 	*geom.Boxes
 	points *cost.Points
 	negate bool
-	cells  []cell
+	// sloping says that cells have planes.
+	sloping bool
+	cells   []cell
 	// sinceFit is the work of the queries since the floors were computed.
 	sinceFit int
 }
 
 type cell struct {
-	least int64 // the lowest price
+	least, most int64 // the lowest and the highest price
 	// open counts the columns of a leaf, or the children of another cell, that
 	// are not closed.
 	open  int32
 	plane plane
 }
 
-func newTree(points *cost.Points, negate bool, prices []int64) *tree {
+func newTree(points *cost.Points, negate bool, prices []int64, leafSize int) *tree {
+	dims := points.Cols.Dims()
 	t := &tree{Boxes: geom.NewBoxes(points.Cols, leafSize), points: points, negate: negate}
+	t.sloping = dims > 0 && dims <= planeDims && (leafSize == markBits || points.Cols.Len() > planeCols)
 	t.cells = make([]cell, 2*t.FirstLeaf)
 	for col := range points.Cols.Len() {
 		t.count(col, +1)
@@ -62,11 +63,16 @@ func (t *tree) fit(prices []int64) {
 		c := &t.cells[v]
 		from, to := t.Span(v)
 		least, most := Closed, -Closed
-		for _, p := range prices[from:to] {
-			least, most = min(least, p), max(most, p)
+		if v < t.FirstLeaf {
+			a, b := &t.cells[2*v], &t.cells[2*v+1]
+			least, most = min(a.least, b.least), max(a.most, b.most)
+		} else {
+			for _, p := range prices[from:to] {
+				least, most = min(least, p), max(most, p)
+			}
 		}
-		c.least, c.plane = least, plane{}
-		if dims := t.points.Cols.Dims(); least < most && dims > 0 && dims <= planeDims {
+		c.least, c.most, c.plane = least, most, plane{}
+		if t.sloping && least < most {
 			lo, hi := t.Box(v)
 			c.plane.fit(t.points.Cols, from, prices[from:to], least, lo, hi)
 		}
@@ -90,10 +96,18 @@ func (t *tree) bound(q *Query, v int) int64 {
 	return c.least + least
 }
 
-// search offers the columns of cell v, from its more promising half first.
-func (t *tree) search(q *Query, v int) {
+// search offers the columns of cell v, from its more promising half first. With a
+// sieve, it pours them instead.
+func (t *tree) search(q *Query, v int, s *sieve) {
 	if v >= t.FirstLeaf {
-		t.searchLeaf(q, v)
+		from, to := t.Span(v)
+		if s != nil {
+			s.pour(q, from, to)
+			return
+		}
+		for ; from < to; from += markBits {
+			t.offerRun(q, from, min(from+markBits, to))
+		}
 		return
 	}
 	q.Work += 30
@@ -103,25 +117,24 @@ func (t *tree) search(q *Query, v int) {
 		near, far, nearBound, farBound = far, near, farBound, nearBound
 	}
 	if nearBound < q.Floor {
-		t.search(q, near)
+		t.search(q, near, s)
 	}
 	if farBound < q.Floor {
-		t.search(q, far)
+		t.search(q, far, s)
 	}
 }
 
-func (t *tree) searchLeaf(q *Query, v int) {
-	from, to := t.Span(v)
+func (t *tree) offerRun(q *Query, from, to int) {
 	costs := t.points.Run(q.Row, from, to, q.scratch.leaf[:])
-	q.Work += leafSize * (2 + t.points.Work()) / 4
-	var values [leafSize]int64
+	q.Work += markBits * (2 + t.points.Work()) / 4
+	var values [markBits]int64
 	var marks [1]uint32
 	addPrices(values[:len(costs)], costs, q.Prices[from:to], t.negate)
 	markBelow(marks[:], values[:], q.Floor)
 	// A random start spreads the rows over columns that tie.
-	turn := q.random(leafSize)
+	turn := q.random(markBits)
 	for set := bits.RotateLeft32(marks[0]&(1<<len(costs)-1), -turn); set != 0; set &= set - 1 {
-		if at := (bits.TrailingZeros32(set) + turn) % leafSize; values[at] < q.Floor {
+		if at := (bits.TrailingZeros32(set) + turn) % markBits; values[at] < q.Floor {
 			q.offer(int32(from+at), values[at])
 		}
 	}

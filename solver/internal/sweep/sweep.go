@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mmdc-dev/matching-operator/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
-	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
 // Visit hears of a pair and its cost, on any goroutine. An error ends the sweep.
@@ -20,30 +20,41 @@ type Visit func(row, col int, cost int64) error
 // No value may be beyond ±2^61.
 func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) error {
 	listed := t.Listed.Entries()
-	err := par.Each(ctx, len(listed), 4, func(i int) error {
-		if e := listed[i]; e.Cost < rows[e.Row]+cols[e.Col] {
-			return visit(int(e.Row), int(e.Col), e.Cost)
+	err := par.For(ctx, len(listed), 3, func() func(from, to int) error {
+		return func(from, to int) error {
+			for _, e := range listed[from:to] {
+				if e.Cost < rows[e.Row]+cols[e.Col] {
+					if err := visit(int(e.Row), int(e.Col), e.Cost); err != nil {
+						return err
+					}
+				}
+			}
+			return nil
 		}
-		return nil
 	})
 	if err != nil || t.Base == nil || t.Cols == 0 {
 		return err
 	}
 	s := &sweep{table: t, rows: rows, cols: cols, order: cost.All(t.Cols), visit: visit}
 	rowWork := t.RowWork()
-	if points, ok := t.Base.(*cost.Points); ok && points.Cols.Dims() <= maxDims {
+	if points, ok := t.Base.(*cost.Points); ok && points.Cols.Dims() <= maxDims && t.RowWork() > indexWork {
 		if err := s.index(ctx, points); err != nil {
 			return err
 		}
-		rowWork = min(rowWork, 1<<14)
+		rowWork = min(rowWork, 1<<10)
+	}
+	cleared, err := s.clearTwins(ctx)
+	if err != nil {
+		return err
 	}
 	return par.For(ctx, t.Rows, rowWork, func() func(from, to int) error {
 		buf := t.NewRow()
 		return func(from, to int) (err error) {
 			for row := from; row < to && err == nil; row++ {
-				if s.boxes != nil {
+				switch {
+				case s.boxes != nil:
 					err = s.descend(row, 1, buf)
-				} else {
+				case cleared == nil || !cleared[t.FirstLike(row)]:
 					err = s.compare(row, 0, t.Base.Row(row, buf))
 				}
 			}
@@ -55,7 +66,9 @@ func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) 
 const (
 	// maxDims is the most coordinates at which boxes rule out enough to pay.
 	maxDims  = 8
-	leafSize = 2 * geom.Block
+	leafSize = 4 * geom.Block
+	// indexWork is the work of a row that is read faster than boxes are tested.
+	indexWork = 400
 )
 
 type sweep struct {
@@ -69,6 +82,31 @@ type sweep struct {
 	boxes  *geom.Boxes
 	// highest is the highest of cols in each box.
 	highest []int64
+}
+
+// clearTwins compares each row of a matrix that is repeated once, under the highest
+// value of its equals. It marks those that have no pair below that.
+func (s *sweep) clearTwins(ctx context.Context) (cleared []bool, err error) {
+	t, highest := s.table, map[int]int64{}
+	for row, value := range s.rows {
+		if first := t.FirstLike(row); first != row {
+			if old, ok := highest[first]; !ok || value > old {
+				highest[first] = value
+			}
+		}
+	}
+	if len(highest) == 0 {
+		return nil, nil
+	}
+	cleared = make([]bool, t.Rows)
+	buf := t.NewRow()
+	for first, value := range highest {
+		cleared[first] = next(t.Base.Row(first, buf), s.cols, max(value, s.rows[first]), t.Negate) == t.Cols
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	return cleared, nil
 }
 
 // index puts the columns in boxes.

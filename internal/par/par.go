@@ -11,6 +11,9 @@ import (
 // chunkWork is the work, in rough nanoseconds, between two looks at the context.
 const chunkWork = 1 << 16
 
+// workerWork is the least work for which waking another thread pays.
+const workerWork = 1 << 20
+
 // For calls body on chunks [from, to) that cover [0, n). itemWork is the rough
 // cost of one item in nanoseconds. Each goroutine gets its body from start, so
 // a body may own scratch space.
@@ -52,7 +55,7 @@ func For(ctx context.Context, n, itemWork int, start func() func(from, to int) e
 		}
 	}
 	var wg sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), chunks) - 1 {
+	for range min(runtime.GOMAXPROCS(0), runtime.NumCPU(), n*min(itemWork, workerWork)/workerWork) - 1 {
 		wg.Go(work)
 	}
 	work()
@@ -73,6 +76,3 @@ func Each(ctx context.Context, n, itemWork int, body func(i int) error) error {
 		}
 	})
 }
-
-// Heavy is the itemWork of an item that deserves a goroutine of its own.
-const Heavy = chunkWork

@@ -1,0 +1,69 @@
+package flow
+
+import "github.com/mmdc-dev/matching-operator/solver/internal/price"
+
+// borrowWant is the number of columns that a row first borrows.
+const borrowWant = 4
+
+// remind has the search come back to v when a pair at the floor would be in reach.
+func (n *network) remind(v int32, floor int64) {
+	s := &n.search
+	if dist := max(s.radius, s.dists[v]-n.prices[v]+floor); floor < price.Infinity && dist < s.reach {
+		s.far.push(entry{2*dist + 1, v})
+	}
+}
+
+// lookFurther is called when the radius reaches the floor of v. The first time,
+// the floor is most likely out of date, and v gets new candidates. After that, v
+// borrows columns that the search has not settled, and does not keep them: the
+// lists stay short however far one search goes.
+func (n *network) lookFurther(v int32) {
+	s, q := &n.search, &n.lister.Query
+	l := &s.labels[v]
+	if l.looks++; l.looks == 1 && !n.nodes[v].tied {
+		n.renew(v)
+		n.relaxPairs(v)
+		return
+	}
+	n.closeSettled()
+	q.Skip = q.Skip[:0]
+	for _, a := range n.nodes[v].arcs {
+		q.Skip = append(q.Skip, n.point(a.to))
+	}
+	q.Prices, q.Open, q.Floor = s.open, true, price.Infinity
+	if s.reach < price.Infinity {
+		q.Floor = min(q.Floor, s.reach-s.dists[v]+n.prices[v])
+	}
+	n.ask(q, v, min(borrowWant<<min(l.looks-1, 24), n.Costs.Cols+1))
+	for _, c := range q.Found {
+		head := n.end(c.Index, v)
+		n.relax(v, head, c.Key-n.prices[head])
+	}
+	n.remind(v, q.Floor)
+	n.charge()
+}
+
+func (n *network) closeSettled() {
+	s := &n.search
+	if len(s.open) == 0 {
+		s.open = append(s.open, n.colPrices()...)
+	}
+	for _, v := range s.near[s.closed:s.settled] {
+		if int(v) < len(s.open) {
+			s.open[v] = price.Closed
+			n.pricer.Close(v)
+		}
+	}
+	s.closed = s.settled
+}
+
+// reopenFrom undoes closeSettled for all but the first of the settled nodes.
+func (n *network) reopenFrom(first int) {
+	s := &n.search
+	for ; s.closed > first; s.closed-- {
+		if v := s.near[s.closed-1]; int(v) < len(s.open) {
+			s.open[v] = n.prices[v]
+			n.pricer.Reopen(v)
+		}
+	}
+}

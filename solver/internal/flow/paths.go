@@ -1,0 +1,68 @@
+package flow
+
+import (
+	"math/rand/v2"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/price"
+)
+
+// drain sends all excess along shortest paths, to deficits or to the hub.
+func (n *network) drain() error {
+	sources := n.withExcess(func(int32) bool { return true })
+	// In the order of the tree, each search would push its trouble onto the next.
+	rand.New(rand.NewPCG(1, 1)).Shuffle(len(sources), func(i, j int) { sources[i], sources[j] = sources[j], sources[i] })
+	// sendTied is called once walks that it could have saved have cost as much as it does.
+	total, wasted, allowance := len(sources), 0, 0
+	for len(sources) > 0 {
+		if n.progress != nil && !n.rough && len(sources)%16 == 0 {
+			n.progress(total-len(sources), total)
+		}
+		source := sources[0]
+		if sources = sources[1:]; n.excess[source] <= 0 {
+			continue
+		}
+		before := n.work
+		length, walked, err := n.sendFrom(source)
+		if n.excess[source] > 0 {
+			sources = append(sources, source)
+		}
+		// Limits get their nodes as paths are taken, which sendTied does not allow for.
+		if err == nil && length == 1 && walked >= leastTied && !n.limited {
+			if wasted += n.work - before; wasted >= allowance {
+				wasted, before = 0, n.work
+				err = n.sendTied(sources)
+				allowance = n.work - before
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sendFrom sends flow from source along one shortest path. It returns the path's
+// length, and the number of nodes walked to find it.
+func (n *network) sendFrom(source int32) (length int64, walked int, err error) {
+	s := &n.search
+	defer s.reset()
+	found, err := n.findPath(source, price.Infinity)
+	if err != nil {
+		return 0, 0, err
+	}
+	if !found {
+		cut := &Cut{}
+		reached := make([]int64, len(n.nodes))
+		for _, v := range s.touched {
+			reached[v] = 1
+		}
+		cut.Rows, cut.Cols = n.duals(reached)
+		return 0, 0, cut
+	}
+	if err := n.raiseSettled(); err != nil {
+		return 0, 0, err
+	}
+	n.augment()
+	n.liftSettled()
+	return s.reach, s.settled, n.check()
+}

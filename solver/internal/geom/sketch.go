@@ -1,0 +1,106 @@
+package geom
+
+import "math"
+
+// SketchBlock is the number of points whose costs are estimated together.
+const SketchBlock = 32
+
+// Sketch holds two clouds in single precision, moved and shrunk to fit between
+// -1 and 1. It estimates their costs several times faster than a Ruler gives them.
+type Sketch struct {
+	// Margin is the most by which an estimate exceeds its cost.
+	Margin float64
+
+	norm  Norm
+	curve Curve
+	// factor turns a length in the sketch into a cost.
+	factor float32
+	// longest is a length that no allowed pair exceeds.
+	longest float32
+	dims    int
+	// rows are laid out like Cloud.flat, and cols like Cloud.blocks.
+	rows, cols []float32
+}
+
+// NewSketch returns nil if single precision, or the ruler's curve, will not do.
+// Pairs that are clearly beyond MaxGap are estimated at infinity.
+func NewSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
+	dims := cols.dims
+	lo, hi, centre := make([]float64, dims), make([]float64, dims), make([]float64, dims)
+	cols.Box(0, cols.n, lo, hi)
+	for k := range centre {
+		centre[k] = lo[k]/2 + hi[k]/2
+	}
+	radius := MaxAbs.Gap(hi, centre)
+	rows.Box(0, rows.n, lo, hi)
+	radius = max(radius, MaxAbs.Gap(lo, centre), MaxAbs.Gap(hi, centre))
+
+	widest := 0.0
+	for range dims {
+		widest = r.Norm.Add(widest, 2)
+	}
+	factor := r.Curve.Length(r.Norm.Add(0, radius)) * r.Scale
+	if r.Curve == Arc || !(radius > 1e-100 && radius < 1e100 && factor > 1e-25 && factor < 1e25) {
+		return nil
+	}
+	s := &Sketch{
+		// Each step errs by 2^-24 of the longest distance, and a cost is rounded.
+		Margin: 0.5 + float64(r.Curve.Length(widest)*factor*float64(dims+8)*0x1p-23),
+		norm:   r.Norm, curve: r.Curve, factor: float32(factor), dims: dims,
+		rows: make([]float32, rows.n*dims),
+		cols: make([]float32, (cols.n+SketchBlock-1)/SketchBlock*SketchBlock*dims),
+	}
+	s.longest = float32((float64(r.Curve.Length(r.MaxGap)*r.Scale) + s.Margin) / factor)
+	if negate {
+		s.factor = -s.factor
+	}
+	shrink := 1 / radius
+	for k, middle := range centre {
+		for i := range rows.n {
+			s.rows[i*dims+k] = float32((rows.flat[i*dims+k] - middle) * shrink)
+		}
+		for i := range cols.n {
+			s.cols[(i/SketchBlock*dims+k)*SketchBlock+i%SketchBlock] = float32((cols.flat[i*dims+k] - middle) * shrink)
+		}
+	}
+	return s
+}
+
+// Estimate sets values to prices plus the costs from a row to the columns that
+// start at from. Both from and len(values) must be multiples of SketchBlock.
+func (s *Sketch) Estimate(values, prices []float32, row, from int) {
+	s.estimate(values, prices[:len(values)], s.rows[row*s.dims:][:s.dims], s.cols[from*s.dims:(from+len(values))*s.dims])
+}
+
+// plainEstimate is the portable twin of estimate.
+func (s *Sketch) plainEstimate(values, prices, p, blocks []float32) {
+	for ; len(values) > 0; values, prices = values[SketchBlock:], prices[SketchBlock:] {
+		var gaps [SketchBlock]float32
+		for _, x := range p {
+			s.norm.addBlock(&gaps, x, (*[SketchBlock]float32)(blocks))
+			blocks = blocks[SketchBlock:]
+		}
+		for i, length := range gaps {
+			if s.curve == Root {
+				length = float32(math.Sqrt(float64(length)))
+			}
+			if values[i] = float32(length*s.factor) + prices[i]; length > s.longest {
+				values[i] = float32(math.Inf(1))
+			}
+		}
+	}
+}
+
+// addBlock is Add in single precision, for one coordinate of a block.
+func (n Norm) addBlock(gaps *[SketchBlock]float32, x float32, block *[SketchBlock]float32) {
+	for i, y := range block {
+		switch diff := math.Float32frombits(math.Float32bits(x-y) &^ (1 << 31)); n {
+		case SumSquares:
+			gaps[i] += float32(diff * diff)
+		case SumAbs:
+			gaps[i] += diff
+		default:
+			gaps[i] = max(gaps[i], diff)
+		}
+	}
+}

@@ -1,0 +1,183 @@
+package price
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
+	"github.com/mmdc-dev/matching-operator/solver/internal/nth"
+)
+
+// sieve answers a query from estimates in single precision, and computes the
+// exact costs only of the columns that those do not rule out.
+type sieve struct {
+	table *cost.Table
+	costs cost.Estimator
+	// margin is that of costs.
+	margin float64
+	// prices are those of the columns, a little low. open has infinity for the
+	// closed ones. Both are padded with infinity.
+	prices, open []float32
+}
+
+// sifting is the state of one query in a sieve.
+type sifting struct {
+	// values holds the estimates of one run of columns after another.
+	values []float32
+	runs   []run
+	// lanes[k] is the least of the values whose index is k modulo len(lanes).
+	// The first folded values need not be looked at again.
+	lanes  []float32
+	folded int
+	// The floor is set by the value of this rank in a sample of the lanes.
+	rank int
+
+	cols  []int32
+	costs []int64
+}
+
+type run struct{ from, length int }
+
+// One part in 2^slopBits of a price, and of a value, covers the rounding of floats.
+// It also covers that of the cost, which is no larger than those two together.
+const slopBits = 21
+
+var (
+	infinity   = float32(math.Inf(1))
+	emptyLanes = [sample]float32(slices.Repeat([]float32{infinity}, sample))
+)
+
+// newSieve returns nil if the costs cannot be estimated.
+func newSieve(table *cost.Table, prices []int64) *sieve {
+	costs, margin := table.Estimator()
+	if costs == nil {
+		return nil
+	}
+	s := &sieve{table: table, costs: costs, margin: margin}
+	s.prices = slices.Repeat([]float32{infinity}, padded(table.Cols))
+	s.open = slices.Clone(s.prices)
+	for col, price := range prices {
+		s.setPrice(int32(col), price)
+	}
+	return s
+}
+
+func padded(cols int) int { return (cols + markBits - 1) / markBits * markBits }
+
+func (s *sieve) setPrice(col int32, price int64) {
+	low := float32(price - max(price, -price)>>slopBits)
+	s.prices[col], s.open[col] = low, low
+}
+
+// above returns a number that the estimate of a value does not reach, and the
+// other way round.
+func (s *sieve) above(value float64) float64 {
+	return value + s.margin + float64((math.Abs(value)+s.margin)/(1<<slopBits))
+}
+
+// begin reports whether there are enough columns to choose a floor by sampling.
+func (s *sieve) begin(q *Query) bool {
+	f := &q.sifting
+	step, rank := sampling(q.Want)
+	if 2*step*sample > s.table.Cols {
+		return false
+	}
+	f.values, f.runs, f.folded, f.rank = f.values[:0], f.runs[:0], 0, rank
+	f.lanes = slices.Grow(f.lanes[:0], step*sample)[:step*sample]
+	for lanes := f.lanes; len(lanes) > 0; lanes = lanes[sample:] {
+		*(*[sample]float32)(lanes) = emptyLanes
+	}
+	return true
+}
+
+// pour estimates the columns [from, to), and lowers the floor to where about the
+// wanted number of all those poured are below it.
+func (s *sieve) pour(q *Query, from, to int) {
+	f, prices := &q.sifting, s.prices
+	if q.Open {
+		prices = s.open
+	}
+	at, length := len(f.values), padded(to-from)
+	f.values, f.runs = slices.Grow(f.values, length)[:at+length], append(f.runs, run{from, length})
+	values := f.values[at:]
+	s.costs.Estimate(values, prices[from:from+length], q.Row, from)
+	q.Work += 40 + length*s.table.Base.Work()/16
+	if len(q.Skip) <= length {
+		for _, col := range q.Skip {
+			if i := int(col) - from; uint(i) < uint(len(values)) {
+				values[i] = infinity
+			}
+		}
+	} else {
+		for i, stamp := range q.skipped[from:to] {
+			if stamp == q.stamp {
+				values[i] = infinity
+			}
+		}
+	}
+
+	foldLeast(f.lanes, f.values[f.folded:])
+	f.folded = len(f.values) - len(f.values)%len(f.lanes)
+	sampled := [sample]float32(f.lanes)
+	for i, step := 1, len(f.lanes)/sample; step > 1 && i < sample; i++ {
+		sampled[i] = f.lanes[i*step]
+	}
+	if guess := s.above(float64(ranked(&sampled, f.rank))); guess < float64(q.Floor) {
+		q.Floor = min(q.Floor, int64(guess)+1)
+	}
+}
+
+// collect finds the poured columns that are below the floor. It gives up if the
+// estimates cannot tell them from far too many others.
+func (s *sieve) collect(q *Query) bool {
+	f := &q.sifting
+	limit := float32(s.above(float64(q.Floor - 1)))
+	most, count := 8*q.Want+64, 0
+	f.cols = slices.Grow(f.cols[:0], most+markBits)[:most+markBits]
+	values := f.values
+	for _, r := range f.runs {
+		count += listAtMost(f.cols[count:], values[:r.length], limit, r.from)
+		values = values[r.length:]
+	}
+	if count > most {
+		return false
+	}
+	cols := f.cols[:count]
+	f.costs = slices.Grow(f.costs[:0], count)[:count]
+	// Where ties decide which are kept, chance spreads the rows over them.
+	for i := count - 1; i > 0 && count > 2*q.Want; i-- {
+		at := q.random(i + 1)
+		cols[i], cols[at] = cols[at], cols[i]
+	}
+	s.table.Base.Pick(f.costs, q.Row, cols)
+	q.Work += 30 + count*(6+s.table.Base.Work())
+
+	listed := len(q.Found)
+	q.Found = slices.Grow(q.Found, count)[:listed+count]
+	found := valuesBelow(q.Found[listed:], cols, f.costs, q.Prices, q.Floor, s.table.Negate)
+	if q.Surcharge != nil {
+		for i, c := range found {
+			found[i].Key = q.surcharged(c.Index, c.Key)
+		}
+		found = slices.DeleteFunc(found, func(c nth.Item[int64]) bool { return c.Key >= q.Floor })
+	}
+	q.Found = q.Found[:listed+len(found)]
+	return true
+}
+
+// valuesBelow lists the allowed columns whose cost plus price is below floor.
+//
+//go:noinline
+func valuesBelow(found []nth.Item[int64], cols []int32, costs, prices []int64, floor int64, negate bool) []nth.Item[int64] {
+	count, sign := 0, int64(1)
+	if negate {
+		sign = -1
+	}
+	for i, c := range costs[:len(cols)] {
+		if value := sign*c + prices[cols[i]]; value < floor && c != cost.Forbidden {
+			found[count] = nth.Item[int64]{Key: value, Index: cols[i]}
+			count++
+		}
+	}
+	return found[:count]
+}
