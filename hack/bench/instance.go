@@ -16,14 +16,21 @@ type side struct {
 	count, demand, capacity int
 }
 
+// group bounds the pairs of some right points.
+type group struct {
+	demand, capacity int
+}
+
 // instance is one generated problem. Our solver gets it as a spec, and the peers
 // as the list of its allowed pairs.
 type instance struct {
 	left, right side
 	costs       costs
-	maximize    bool
-	bestEffort  bool
-	hungarian   bool
+	// Right points are dealt to the groups in turn, and must have no demand.
+	groups     []group
+	maximize   bool
+	bestEffort bool
+	hungarian  bool
 }
 
 // square returns a problem whose two sides are alike.
@@ -51,7 +58,7 @@ type costs interface {
 // isAssignment reports whether the problem is one that SciPy and POT solve: one
 // to one, on a full square matrix.
 func (in instance) isAssignment() bool {
-	return in.left == side{in.left.count, 1, 1} && in.right == in.left && in.costs.complete()
+	return in.left == side{in.left.count, 1, 1} && in.right == in.left && in.costs.complete() && in.groups == nil
 }
 
 // matrix has a row for each left point.

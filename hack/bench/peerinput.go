@@ -7,16 +7,21 @@ import (
 )
 
 // writePeerInput writes the problem as the peers read it, in native byte order.
-// Seven int32 come first: the count, demand and capacity of each side, and 1 for
-// best effort. Then, to the end, each allowed pair is two int32 and an int64
-// cost, which is negated for a problem that maximises.
+// Eight int32 come first: the count, demand and capacity of each side, 1 for best
+// effort, and the number of groups. The demand and capacity of each group follow.
+// Then, to the end, each allowed pair is two int32 and an int64 cost, which is
+// negated for a problem that maximises.
 func writePeerInput(to io.Writer, in instance) error {
-	header := [7]int{
+	header := []int{
 		in.left.count, in.left.demand, in.left.capacity,
 		in.right.count, in.right.demand, in.right.capacity,
+		0, len(in.groups),
 	}
 	if in.bestEffort {
 		header[6] = 1
+	}
+	for _, g := range in.groups {
+		header = append(header, g.demand, g.capacity)
 	}
 	w := bufio.NewWriterSize(to, 1<<20)
 	var record []byte

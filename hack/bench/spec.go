@@ -25,6 +25,7 @@ func newObject(name string, in instance) *v1alpha1.MatchingProblem {
 	if in.hungarian {
 		spec.Algorithm = v1alpha1.AlgorithmHungarian
 	}
+	addGroups(&spec.Right, in.groups)
 	in.costs.addTo(&spec)
 	return &v1alpha1.MatchingProblem{
 		TypeMeta:   metav1.TypeMeta{APIVersion: v1alpha1.GroupVersion.String(), Kind: "MatchingProblem"},
@@ -42,6 +43,21 @@ func newSide(prefix string, s side) v1alpha1.Side {
 		written.Capacity = new(int32(s.capacity))
 	}
 	return written
+}
+
+func addGroups(s *v1alpha1.Side, groups []group) {
+	if groups == nil {
+		return
+	}
+	s.Groups = &v1alpha1.Groups{Label: "group"}
+	for g, bounds := range groups {
+		s.Groups.Overrides = append(s.Groups.Overrides, v1alpha1.GroupOverride{
+			Value: strconv.Itoa(g), Demand: new(int32(bounds.demand)), Capacity: new(int32(bounds.capacity)),
+		})
+	}
+	for i := range s.Points {
+		s.Points[i].Labels = map[string]string{s.Groups.Label: strconv.Itoa(i % len(groups))}
+	}
 }
 
 func (m matrix) addTo(spec *v1alpha1.MatchingProblemSpec) {

@@ -33,6 +33,7 @@ func TestSpecAndPeerInputAreOneProblem(t *testing.T) {
 		"infeasible":       square(n, 1, 1, near),
 		"best effort":      {left: tight, right: tight, costs: near, bestEffort: true},
 		"maximize":         {left: tight, right: side{n, 0, 2}, costs: s.randomMatrix(n, n), maximize: true},
+		"groups":           grouped(n, matrix{{1, 9, 2}, {1, 8, 2}, {1, 7, 2}}, group{0, 2}, group{1, unlimited}),
 		"Hungarian":        hungarianAssign(n)(s),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -56,10 +57,14 @@ func TestSpecAndPeerInputAreOneProblem(t *testing.T) {
 func enumerate(t *testing.T, file *bytes.Buffer) optimum {
 	t.Helper()
 	var header struct {
-		Sides      [2]struct{ Count, Demand, Capacity int32 }
-		BestEffort int32
+		Sides              [2]struct{ Count, Demand, Capacity int32 }
+		BestEffort, Groups int32
 	}
 	if err := binary.Read(file, binary.NativeEndian, &header); err != nil {
+		t.Fatal(err)
+	}
+	groups := make([]struct{ Demand, Capacity int32 }, header.Groups)
+	if err := binary.Read(file, binary.NativeEndian, groups); err != nil {
 		t.Fatal(err)
 	}
 	pairs := make([]struct {
@@ -87,6 +92,14 @@ func enumerate(t *testing.T, file *bytes.Buffer) optimum {
 				fits = fits && partners[i][p] <= s.Capacity
 				o.Shortfall += int64(max(s.Demand-partners[i][p], 0))
 			}
+		}
+		for g, bounds := range groups {
+			var count int32
+			for p := int32(g); p < header.Sides[1].Count; p += header.Groups {
+				count += partners[1][p]
+			}
+			fits = fits && count <= bounds.Capacity
+			o.Shortfall += int64(max(bounds.Demand-count, 0))
 		}
 		if fits && (o.Shortfall < best.Shortfall || o.Shortfall == best.Shortfall && o.Cost < best.Cost) {
 			best = o

@@ -36,7 +36,7 @@ var suites = []suite{
 		{name: "ties", generate: ties},
 		{name: "sparse", generate: sparse},
 	}},
-	{name: "hard", withPeers: true, families: slices.Concat(hardPoints, hardTables)},
+	{name: "hard", withPeers: true, families: slices.Concat(hardPoints, hardTables, hardGroups)},
 	{name: "growth", families: slices.Concat(
 		series("cover", cover, 20_000, 200_000, 1_000_000),
 		series("assign", assign, 10_000, 100_000),

@@ -15,7 +15,7 @@ PAIR = np.dtype([("left", "=i4"), ("right", "=i4"), ("cost", "=i8")])
 def read_matrix(path):
     """Reads a row at a time, so that peak memory is the solver's and not the file's."""
     with open(path, "rb") as file:
-        n = int(np.fromfile(file, "=i4", 7)[0])
+        n = int(np.fromfile(file, "=i4", 8)[0])
         costs = np.empty((n, n))
         for row in costs:
             row[:] = np.fromfile(file, PAIR, n)["cost"]

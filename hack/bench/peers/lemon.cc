@@ -9,6 +9,7 @@
 #include <fstream>
 #include <iostream>
 #include <string>
+#include <vector>
 
 #include <lemon/cost_scaling.h>
 #include <lemon/network_simplex.h>
@@ -25,7 +26,11 @@ struct Side {
 
 struct Header {
   Side left, right;
-  int32_t bestEffort;
+  int32_t bestEffort, groups;
+};
+
+struct Group {
+  int32_t demand, capacity;
 };
 
 struct Pair {
@@ -34,7 +39,7 @@ struct Pair {
 };
 
 // Network is the smallest flow network for the problem. Demands are supplies at
-// the points, so there are no lower bounds. One hub lends and takes back spare
+// the points and groups, so there are no lower bounds. One hub lends and takes back spare
 // capacity, and has no arc to a point that has none. A one-to-one problem is
 // thus a plain transportation problem.
 struct Network {
@@ -54,6 +59,13 @@ struct Network {
     }
     supply[graph.addNode()] = h.right.count * h.right.demand - h.left.count * h.left.demand;
 
+    std::vector<Group> groups(h.groups);
+    for (Group &g : groups) {
+      in.read(reinterpret_cast<char *>(&g), sizeof g);
+      supply[graph.addNode()] = -g.demand;
+      supply[graph.nodeFromId(hub)] += g.demand;
+    }
+
     Cost largest = 0;
     for (Pair p; in.read(reinterpret_cast<char *>(&p), sizeof p); pairs++) {
       addArc(p.left, h.left.count + p.right, 1, p.cost);
@@ -63,7 +75,12 @@ struct Network {
     const int leftSpare = std::min(h.left.capacity, h.right.count) - h.left.demand;
     const int rightSpare = std::min(h.right.capacity, h.left.count) - h.right.demand;
     for (int v = 0; v < h.left.count; v++) addArc(hub, v, leftSpare, 0);
-    for (int v = h.left.count; v < points; v++) addArc(v, hub, rightSpare, 0);
+    for (int v = h.left.count; v < points; v++) {
+      addArc(v, h.groups ? hub + 1 + (v - h.left.count) % h.groups : hub, rightSpare, 0);
+    }
+    for (int g = 0; g < h.groups; g++) {
+      addArc(hub + 1 + g, hub, std::min(groups[g].capacity, pairs) - groups[g].demand, 0);
+    }
 
     firstUnmet = graph.arcNum();
     if (h.bestEffort) {
@@ -71,6 +88,7 @@ struct Network {
       const Cost penalty = (2 * std::min(h.left.count, h.right.count) + 1) * largest + 1;
       for (int v = 0; v < h.left.count; v++) addArc(v, hub, h.left.demand, penalty);
       for (int v = h.left.count; v < points; v++) addArc(hub, v, h.right.demand, penalty);
+      for (int g = 0; g < h.groups; g++) addArc(hub, hub + 1 + g, groups[g].demand, penalty);
     }
   }
 
