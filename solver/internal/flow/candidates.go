@@ -36,6 +36,10 @@ func (n *network) ask(q *price.Query, v int32, want int) {
 	if n.limited {
 		q.Surcharge = n.surcharge(v)
 	}
+	if v < n.hub && n.limited && len(n.children(v)) == n.allLimits {
+		n.pricer.CheapestOf(q, nil) // its limits have all the pairs
+		return
+	}
 	if v > n.hub {
 		if members := n.children(n.rowNode(int32(n.Costs.Rows)) + n.limitGroup(v)); 8*len(members) < min(n.Costs.RowWork(), 2048) {
 			n.pricer.CheapestOf(q, members)
@@ -79,7 +83,7 @@ func (n *network) relist(l *lister, v int32, want int) {
 		fresh[i].cost -= prices[fresh[i].to] - prices[col]
 	}
 	node.open += int32(found)
-	node.floor, node.want = l.Floor, int32(want)
+	n.floors[v], node.want = l.Floor, int32(want)
 	node.tied = l.Floor <= n.prices[v] && want >= manyCandidates/4
 }
 
@@ -106,7 +110,7 @@ func (n *network) listAll(l *lister, v int32, listed []cost.Entry) {
 		}
 	}
 	node.arcs, node.open = arcs[:open+copy(arcs[open:], used)], node.open+int32(open)
-	node.floor, node.tied, l.Work = price.Infinity, false, 20+3*len(listed)
+	n.floors[v], node.tied, l.Work = price.Infinity, false, 20+3*len(listed)
 }
 
 // firstWant is the fewest candidates that a first pass lists. In space that pass

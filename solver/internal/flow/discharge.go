@@ -196,8 +196,8 @@ func (n *network) wake(v int32, overPair bool) {
 
 // horizon returns the least length of a pair of v that is not among its arcs.
 func (n *network) horizon(v int32) int64 {
-	if node := &n.nodes[v]; node.kind.hasCandidates() && node.floor < price.Infinity {
-		return max(0, node.floor-n.prices[v])
+	if n.nodes[v].kind.hasCandidates() && n.floors[v] < price.Infinity {
+		return max(0, n.floors[v]-n.prices[v])
 	}
 	return price.Infinity
 }

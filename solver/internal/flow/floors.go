@@ -1,6 +1,10 @@
 package flow
 
-import "github.com/mmdc-dev/matching-operator/solver/internal/price"
+import (
+	"slices"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/price"
+)
 
 // borrowWant is the number of columns that a row first borrows.
 const borrowWant = 4
@@ -49,7 +53,8 @@ func (n *network) closeSettled() {
 		s.open = append(s.open, n.colPrices()...)
 	}
 	for _, v := range s.near[s.closed:s.settled] {
-		if int(v) < len(s.open) {
+		// A full limit that is dearer than its column may yet get a shorter path.
+		if int(v) < len(s.open) && !slices.ContainsFunc(n.children(v), func(limit int32) bool { return n.prices[limit] > n.prices[v] }) {
 			s.open[v] = price.Closed
 			n.pricer.Close(v)
 		}
@@ -61,7 +66,7 @@ func (n *network) closeSettled() {
 func (n *network) reopenFrom(first int) {
 	s := &n.search
 	for ; s.closed > first; s.closed-- {
-		if v := s.near[s.closed-1]; int(v) < len(s.open) {
+		if v := s.near[s.closed-1]; int(v) < len(s.open) && s.open[v] == price.Closed {
 			s.open[v] = n.prices[v]
 			n.pricer.Reopen(v)
 		}

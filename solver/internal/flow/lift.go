@@ -16,12 +16,12 @@ const (
 // liftSettled lifts the settled nodes, last first. The search left its dead ends
 // at length zero, and the next would walk them all again.
 func (n *network) liftSettled() {
-	most := int32(liftArcs)
+	most := liftArcs
 	if n.isInSpace() {
 		most = liftArcsInSpace
 	}
 	for _, v := range slices.Backward(n.search.near[:n.search.settled]) {
-		if n.nodes[v].open <= most {
+		if int(n.nodes[v].open)+len(n.children(v)) <= most {
 			n.lift(v)
 		}
 	}
@@ -32,7 +32,7 @@ func (n *network) lift(v int32) {
 	node, prices := &n.nodes[v], n.prices
 	top := price.Infinity
 	if node.kind.hasCandidates() {
-		top = node.floor
+		top = n.floors[v]
 	}
 	if node.lo < node.hi || n.Penalty > 0 {
 		if cost, room := n.treeArc(v, true); room > 0 {

@@ -77,6 +77,7 @@ func (n *network) ensureLimit(limit Limit) int32 {
 	})
 	n.prices = append(n.prices, n.prices[limit.Point])
 	n.weights = append(n.weights, n.weights[limit.Point])
+	n.floors = append(n.floors, n.floors[limit.Point])
 	n.limitGroups = append(n.limitGroups, limit.Group)
 	n.excess = append(n.excess, 0)
 	n.search.labels, n.search.dists = append(n.search.labels, label{}), append(n.search.dists, price.Infinity)
@@ -87,7 +88,7 @@ func (n *network) ensureLimit(limit Limit) int32 {
 	if kind.isRowSide() {
 		// The limit takes over its pairs from the row, under the same floor.
 		row, node := &n.nodes[limit.Point], &n.nodes[v]
-		node.floor, node.want = row.floor, row.want/4
+		node.want = row.want / 4
 		for at := row.open - 1; at >= 0; at-- {
 			if n.Cols.group(n.point(row.arcs[at].to)) == limit.Group {
 				node.addArc(row.arcs[at])

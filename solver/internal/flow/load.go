@@ -23,11 +23,14 @@ func (n *network) load(p *Problem, start *Solution) error {
 	n.Problem, n.hub, n.inUse = p, rowGroups+int32(len(p.Rows.Groups)), 0
 	size := int(n.hub + 1)
 	n.nodes, n.prices, n.weights = slices.Grow(n.nodes[:0], size)[:size], fill(n.prices, size, 0), fill(n.weights, size, 0)
-	n.excess, n.below = fill(n.excess, size, 0), n.below[:0]
+	n.excess, n.floors, n.below = fill(n.excess, size, 0), fill(n.floors, size, -price.Infinity), n.below[:0]
 	if n.hub > colGroups {
 		n.below = fill(n.below, size, nil)
 	}
 	n.limited, n.limits, n.limitGroups = p.hasLimits(), map[Limit]int32{}, nil
+	if n.allLimits = len(p.Cols.Groups); p.Cols.PerPartner == 0 || slices.Contains(p.Cols.GroupOf, NoGroup) {
+		n.allLimits = -1
+	}
 	n.search.labels, n.search.open = fill(n.search.labels, size, label{}), n.search.open[:0]
 	n.search.dists = fill(n.search.dists, size, price.Infinity)
 	n.slabs.used, n.lister.spare = 0, nil
@@ -77,7 +80,7 @@ func (n *network) loadSide(s *Side, duals *Duals, side kind, firstPoint, firstGr
 	copy(n.weights[firstPoint:], s.Weights)
 	for i, b := range s.Points {
 		v := firstPoint + int32(i)
-		n.nodes[v] = node{kind: side, parent: n.hub, lo: b.Lo, hi: b.Hi, floor: -price.Infinity}
+		n.nodes[v] = node{kind: side, parent: n.hub, lo: b.Lo, hi: b.Hi}
 		if g := s.group(int32(i)); g != NoGroup {
 			n.adopt(firstGroup+g, v)
 		}

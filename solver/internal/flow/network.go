@@ -20,6 +20,9 @@ type network struct {
 	nodes   []node
 	prices  []int64
 	weights []int32
+	// The floor of a row is at most the cost plus the column's price of any of its
+	// pairs that is not among its arcs.
+	floors []int64
 	// excess is the flow that a node has received but not sent on.
 	excess []int
 	hub    int32
@@ -33,6 +36,8 @@ type network struct {
 	// node as Point. limitGroups are the groups of all nodes of limits.
 	limits      map[Limit]int32
 	limitGroups []int32
+	// allLimits is the number of limits that leave a row no pairs of its own, or -1.
+	allLimits int
 
 	// meanWeight and meanRoom describe an average column.
 	meanWeight, meanRoom int
@@ -51,13 +56,11 @@ type network struct {
 	discharging discharging
 }
 
+// node fills one cache line.
 type node struct {
 	// arcs of a row are its candidates and the pairs it uses. Those of a column
 	// lead back to the rows that use it. The first open of them have room.
 	arcs []arc
-	// floor is at most the cost plus the column's price of any pair of this row
-	// that is not in arcs.
-	floor int64
 	// quota is the flow between the node and its parent.
 	quota, lo, hi int
 	parent, open  int32

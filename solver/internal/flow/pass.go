@@ -1,110 +1,75 @@
 package flow
 
-import (
-	"slices"
+import "errors"
 
-	"github.com/mmdc-dev/matching-operator/solver/internal/price"
-)
-
-// start begins a first pass, from a guess at the potentials of the columns and
-// groups. It gives each row the price of its cheapest pair, or of its parent if
-// that is lower, so that no arc is shorter than zero. It returns the rows.
-func (n *network) start(p *Problem, guess *Solution, patience int) ([]int32, error) {
-	n.restart()
-	if err := n.load(p, guess); err != nil {
+// solveFrom solves from a guess at the prices.
+func (n *network) solveFrom(p *Problem, guess *Solution, patience int) (*Solution, error) {
+	rows, err := n.start(p, guess, patience)
+	if err == nil {
+		err = n.dischargeAll(rows)
+	}
+	if err != nil {
 		return nil, err
 	}
-	n.pricer = price.New(n.Costs, n.colPrices())
-	rows := n.rowsAndLimits()
-	if err := n.listUnlessContended(rows, patience != noBudget && !p.isList()); err != nil {
-		return nil, err
+	n.learning = guess.Cols.Points != nil && !p.isList()
+	if n.shouldTurn() {
+		return n.turn()
 	}
-	for _, v := range rows {
-		node := &n.nodes[v]
-		least := n.prices[node.parent]
-		for _, a := range node.arcs {
-			least = min(least, a.cost+n.prices[a.to])
-		}
-		n.prices[v], node.tied = least, false
-	}
-	n.balance()
-	if patience != noBudget {
-		n.budget = patience*(n.work+100*max(len(rows), p.Rows.demand())) + checkInterval
-	}
-	return rows, nil
+	return n.finish()
 }
 
-// resume begins a second pass, from the outcome of the first. It returns the rows
-// that have excess, or whose group has.
-func (n *network) resume(p *Problem, half *Solution) ([]int32, error) {
-	if err := n.load(p, half); err != nil {
-		return nil, err
+// leastToTurn is the least flow for which turning early pays.
+const leastToTurn = 64
+
+// shouldTurn holds if the deficits are best discharged before any path is sought.
+// They lie where flow least wants to go, so a search would come to them last, and
+// discharging brings them as near as their neighbours.
+func (n *network) shouldTurn() bool {
+	excess, deficit := n.imbalance()
+	if n.limited || n.isLopsided() || excess < leastToTurn || 4*deficit < 3*excess {
+		return false
 	}
-	n.balance()
-	n.pricer = &price.Pricer{} // hears of the prices that rise before they are indexed
-	// The first pass left these as low as they go, which ties them to many rows.
-	for col := range int32(n.Costs.Cols) {
-		if n.excess[col] == 0 {
-			n.lift(col)
+	// A matrix is slow to read by column. With slack it will be all the same, and
+	// if rows use much of it, searches are slower still.
+	return n.isList() || n.isInSpace() || n.Rows.hasSlack() || n.Cols.hasSlack() || 16*n.inUse > n.Costs.Rows*n.Costs.Cols
+}
+
+// finish sends all excess along paths, and turns to the deficits that remain.
+func (n *network) finish() (*Solution, error) {
+	err := n.drain()
+	if n.learning {
+		n.learnWant()
+	}
+	if _, deficit := n.imbalance(); err != nil || deficit == 0 {
+		return n.outcome(err)
+	}
+	if n.Costs.Base == nil {
+		n.budget = noBudget // an auction would do nothing for the deficits
+	}
+	return n.turn()
+}
+
+// turn goes on with the transposed problem, in which deficits are excess.
+func (n *network) turn() (*Solution, error) {
+	half := n.solution()
+	half.transpose()
+	return oriented(n.Problem, true, func(p *Problem) (*Solution, error) {
+		rows, err := n.resume(p, half)
+		if err == nil {
+			err = n.dischargeAll(rows)
 		}
-		if err := n.check(); err != nil {
+		if err != nil {
 			return nil, err
 		}
-	}
-	n.pricer = price.New(n.Costs, n.colPrices())
-	rows := slices.DeleteFunc(n.rowsAndLimits(), func(v int32) bool {
-		return n.excess[v] <= 0 && (len(n.below) == 0 || n.excess[n.nodes[v].parent] <= 0)
+		return n.finish()
 	})
-	return rows, n.list(rows, n.leastWant)
 }
 
-// listUnlessContended lists the rows' candidates. If it is wary, it fails with
-// errHard as soon as they show contention, which only grows with more rows.
-func (n *network) listUnlessContended(rows []int32, wary bool) error {
-	if !wary {
-		return n.list(rows, n.firstWant())
+func (n *network) outcome(err error) (*Solution, error) {
+	if _, infeasible := errors.AsType[*Cut](err); err == nil || infeasible && n.rough {
+		return n.solution(), nil
 	}
-	// Points in space are in order, so the first of them are no fair sample.
-	for from, to := 0, len(rows)>>(3*oneIf(!n.isInSpace())); from < len(rows); from, to = to, min(2*to+1, len(rows)) {
-		if err := n.list(rows[from:to], n.leastWant); err != nil {
-			return err
-		}
-		if n.isContended(rows[:to]) {
-			return errHard
-		}
-	}
-	return nil
-}
-
-// isContended holds if the rows' first choices overfill the columns by so much
-// that the starting prices must be far off. Among random costs that is a third of
-// the flow, and does no harm; among distances it means long paths.
-func (n *network) isContended(rows []int32) bool {
-	wanted, total := make([]int, n.Costs.Cols), 0
-	for _, v := range rows {
-		first, least := int32(-1), price.Infinity
-		for _, a := range n.nodes[v].arcs {
-			if a.cost < least {
-				first, least = a.to, a.cost
-			}
-		}
-		if node := &n.nodes[v]; first >= 0 {
-			flow := node.lo
-			if least < 0 {
-				flow = node.hi
-			}
-			wanted[n.point(first)] += flow
-			total += flow
-		}
-	}
-	over := 0
-	for col, flow := range wanted {
-		over += max(0, flow-n.nodes[col].hi)
-	}
-	if n.isInSpace() {
-		return 4*over > total
-	}
-	return 2*over > total
+	return nil, err
 }
 
 // imbalance sums the excess and the deficits, of all nodes but the hub.

@@ -8,6 +8,19 @@ import (
 
 // drain sends all excess along shortest paths, to deficits or to the hub.
 func (n *network) drain() error {
+	if groups := n.wideGroups(); len(groups) > 0 {
+		if n.Costs.Base == nil {
+			n.budget = noBudget // an auction is slow to move a group's price
+		}
+		if err := n.drainGroups(groups); err != nil {
+			return err
+		}
+	}
+	return n.sendAll()
+}
+
+// sendAll is drain, one path at a time.
+func (n *network) sendAll() error {
 	sources := n.withExcess(func(int32) bool { return true })
 	// In the order of the tree, each search would push its trouble onto the next.
 	rand.New(rand.NewPCG(1, 1)).Shuffle(len(sources), func(i, j int) { sources[i], sources[j] = sources[j], sources[i] })
@@ -59,10 +72,15 @@ func (n *network) sendFrom(source int32) (length int64, walked int, err error) {
 		cut.Rows, cut.Cols = n.duals(reached)
 		return 0, 0, cut
 	}
+	return s.reach, s.settled, n.takePath()
+}
+
+// takePath sends flow along the path that the search has found.
+func (n *network) takePath() error {
 	if err := n.raiseSettled(); err != nil {
-		return 0, 0, err
+		return err
 	}
 	n.augment()
 	n.liftSettled()
-	return s.reach, s.settled, n.check()
+	return n.check()
 }

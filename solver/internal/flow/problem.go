@@ -50,6 +50,19 @@ func (s *Side) demand() (sum int) {
 	return sum
 }
 
+// room returns the most flow that the points and their groups can take.
+func (s *Side) room() (sum int) {
+	ofGroups := make([]int, len(s.Groups))
+	for point, b := range s.Points {
+		if g := s.group(int32(point)); g != NoGroup {
+			b.Hi = min(b.Hi, s.Groups[g].Hi-ofGroups[g])
+			ofGroups[g] += b.Hi
+		}
+		sum += b.Hi
+	}
+	return sum
+}
+
 // hasSlack holds if a point may take more than it demands.
 func (s *Side) hasSlack() bool {
 	return slices.ContainsFunc(s.Points, func(b Bounds) bool { return b.Lo < b.Hi })

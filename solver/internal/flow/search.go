@@ -14,6 +14,8 @@ type search struct {
 	// near holds the nodes at the radius, of which the first settled are done.
 	near    []int32
 	settled int
+	// most is the number of settled nodes at which to give up.
+	most int
 	// far holds the others that are nearer than window, keyed by twice their
 	// distance. An odd key stands for the pairs of a row that are not among its arcs.
 	far    heap
@@ -44,11 +46,26 @@ const lookEvery = 16
 // findPath searches from source for a deficit that is nearer than within. If
 // there is none at any distance, the nodes that it reached are a cut.
 func (n *network) findPath(source int32, within int64) (found bool, err error) {
-	s := &n.search
-	s.radius, s.reach, s.window = 0, within, 1
+	n.search.begin(within, n.settleLimit())
 	n.label(source, -1, 0)
+	return n.grow()
+}
+
+// settleLimit is more nodes than any search settles. It keeps a bug that leaves an
+// arc shorter than zero from taking all memory, before the checker can report it.
+func (n *network) settleLimit() int { return 2 * len(n.nodes) }
+
+func (s *search) begin(within int64, most int) {
+	s.radius, s.window, s.sink, s.reach, s.most = 0, 1, -1, within, most
+}
+
+// grow settles nodes, nearest first, until it has the nearest deficit.
+func (n *network) grow() (found bool, err error) {
+	s := &n.search
 	for look := s.settled + lookEvery; s.radius < s.reach; {
 		switch {
+		case s.settled >= s.most:
+			return false, nil
 		case s.settled < len(s.near) && (s.settled < look || len(s.far) == 0 || s.far[0].key>>1 > s.radius):
 			if s.settled++; s.settled < len(s.near) {
 				n.prefetchArcs(s.near[s.settled])
@@ -58,7 +75,7 @@ func (n *network) findPath(source int32, within int64) (found bool, err error) {
 			n.work += 2 * len(s.waiting)
 			s.widen()
 		case len(s.far) == 0 || s.far[0].key>>1 >= s.reach:
-			return s.reach < within, nil
+			return s.sink >= 0, nil
 		default:
 			e := s.far.pop()
 			look = s.settled + lookEvery
@@ -79,7 +96,7 @@ func (n *network) findPath(source int32, within int64) (found bool, err error) {
 			}
 		}
 	}
-	return true, nil
+	return s.sink >= 0, nil
 }
 
 func (n *network) relax(from, to int32, cost int64) {
@@ -149,7 +166,7 @@ func (n *network) relaxPairs(v int32) {
 	}
 	n.work += 20 + 2*int(node.open)
 	if node.kind.hasCandidates() {
-		n.remind(v, node.floor)
+		n.remind(v, n.floors[v])
 	}
 }
 

@@ -1,0 +1,108 @@
+package flow
+
+import (
+	"slices"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/price"
+)
+
+// start begins a first pass, from a guess at the potentials of the columns and
+// groups. It gives each row the price of its cheapest pair, or of its parent if
+// that is lower, so that no arc is shorter than zero. It returns the rows.
+func (n *network) start(p *Problem, guess *Solution, patience int) ([]int32, error) {
+	n.restart()
+	if err := n.load(p, guess); err != nil {
+		return nil, err
+	}
+	n.pricer = price.New(n.Costs, n.colPrices())
+	rows := n.rowsAndLimits()
+	if err := n.listUnlessContended(rows, patience != noBudget && !p.isList()); err != nil {
+		return nil, err
+	}
+	for _, v := range rows {
+		node := &n.nodes[v]
+		least := n.prices[node.parent]
+		for _, a := range node.arcs {
+			least = min(least, a.cost+n.prices[a.to])
+		}
+		n.prices[v], node.tied = least, false
+	}
+	n.balance()
+	if patience != noBudget {
+		n.budget = patience*(n.work+100*max(len(rows), p.Rows.demand())) + checkInterval
+	}
+	return rows, nil
+}
+
+// resume begins a later pass, from the outcome of the last. It returns the rows
+// that have excess, or whose group has.
+func (n *network) resume(p *Problem, half *Solution) ([]int32, error) {
+	if err := n.load(p, half); err != nil {
+		return nil, err
+	}
+	n.balance()
+	n.pricer = &price.Pricer{} // hears of the prices that rise before they are indexed
+	// The last pass left these as low as they go, which ties them to many rows.
+	for col := range int32(n.Costs.Cols) {
+		if n.excess[col] == 0 {
+			n.lift(col)
+		}
+		if err := n.check(); err != nil {
+			return nil, err
+		}
+	}
+	n.pricer = price.New(n.Costs, n.colPrices())
+	rows := slices.DeleteFunc(n.rowsAndLimits(), func(v int32) bool {
+		return n.excess[v] <= 0 && (len(n.below) == 0 || n.excess[n.nodes[v].parent] <= 0)
+	})
+	return rows, n.list(rows, n.leastWant)
+}
+
+// listUnlessContended lists the rows' candidates. If it is wary, it fails with
+// errHard as soon as they show contention, which only grows with more rows.
+func (n *network) listUnlessContended(rows []int32, wary bool) error {
+	if !wary {
+		return n.list(rows, n.firstWant())
+	}
+	// Points in space are in order, so the first of them are no fair sample.
+	for from, to := 0, len(rows)>>(3*oneIf(!n.isInSpace())); from < len(rows); from, to = to, min(2*to+1, len(rows)) {
+		if err := n.list(rows[from:to], n.leastWant); err != nil {
+			return err
+		}
+		if n.isContended(rows[:to]) {
+			return errHard
+		}
+	}
+	return nil
+}
+
+// isContended holds if the rows' first choices overfill the columns by so much
+// that the starting prices must be far off. Among random costs that is a third of
+// the flow, and does no harm; among distances it means long paths.
+func (n *network) isContended(rows []int32) bool {
+	wanted, total := make([]int, n.Costs.Cols), 0
+	for _, v := range rows {
+		first, least := int32(-1), price.Infinity
+		for _, a := range n.nodes[v].arcs {
+			if a.cost < least {
+				first, least = a.to, a.cost
+			}
+		}
+		if node := &n.nodes[v]; first >= 0 {
+			flow := node.lo
+			if least < 0 {
+				flow = node.hi
+			}
+			wanted[n.point(first)] += flow
+			total += flow
+		}
+	}
+	over := 0
+	for col, flow := range wanted {
+		over += max(0, flow-n.nodes[col].hi)
+	}
+	if n.isInSpace() {
+		return 4*over > total
+	}
+	return 2*over > total
+}
