@@ -2,7 +2,6 @@ package controllers
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -10,28 +9,19 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	eventsv1 "k8s.io/api/events/v1"
-	apierrors "k8s.io/apimachinery/pkg/api/errors"
-	"k8s.io/apimachinery/pkg/api/resource"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/client-go/tools/events"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/controlplane"
 	"github.com/mmdc-dev/matching-operator/internal/matching"
 	"github.com/mmdc-dev/matching-operator/internal/slicing"
 )
 
-// allowSlices lets the namespace create so many slices. No quota controller runs
-// here, so one that is deleted gives nothing back.
 func (f *fixture) allowSlices(most int64) *corev1.ResourceQuota {
 	f.t.Helper()
-	count := func(n int64) corev1.ResourceList {
-		return corev1.ResourceList{"count/matchingslices.mmdc.dev": *resource.NewQuantity(n, resource.DecimalSI)}
-	}
-	quota := &corev1.ResourceQuota{ObjectMeta: metav1.ObjectMeta{Namespace: f.namespace, Name: "slices"}, Spec: corev1.ResourceQuotaSpec{Hard: count(most)}}
-	f.check(admin.Create(f.t.Context(), quota))
-	quota.Status = corev1.ResourceQuotaStatus{Hard: count(most), Used: count(0)}
-	f.check(admin.Status().Update(f.t.Context(), quota))
+	quota, err := controlplane.LimitSlices(f.t.Context(), admin, f.namespace, most)
+	f.check(err)
 	return quota
 }
 
@@ -78,13 +68,7 @@ func TestRefusedRestoreHoldsUpNoEdit(t *testing.T) {
 	f.allowSlices(3)
 	mp := f.create("m", sliced(-1))
 	f.awaitSlices(mp, "-1")
-	f.eventually("refused", func() string {
-		probe := &v1alpha1.MatchingSlice{ObjectMeta: metav1.ObjectMeta{Namespace: f.namespace, Name: "probe"}}
-		if err := admin.Create(t.Context(), probe, client.DryRunAll); !apierrors.IsForbidden(err) {
-			return fmt.Sprint(err)
-		}
-		return "refused"
-	})
+	f.check(controlplane.AwaitSlicesRefused(t.Context(), admin, f.namespace))
 
 	f.check(admin.Delete(t.Context(), f.slice(mp.Status.Slices[0])))
 	f.awaitQuotaEvent()

@@ -30,9 +30,6 @@ const (
 	maxAnswerBytes = 256 << 20
 	// maxEventBytes is the API server's limit on the note of an event.
 	maxEventBytes = 1024
-
-	// reasonPublishFailed is that of the event for a slice that could not be written.
-	reasonPublishFailed = "PublishFailed"
 )
 
 var (
@@ -134,7 +131,7 @@ func (w statusWriter) moveToSlices(ctx context.Context, mp *v1alpha1.MatchingPro
 // publishFailed tells the user, who alone can mend a quota or a policy that is in the way.
 func (w statusWriter) publishFailed(ctx context.Context, mp *v1alpha1.MatchingProblem, err error) {
 	if ctx.Err() == nil {
-		w.record(ctx, mp, corev1.EventTypeWarning, reasonPublishFailed, err.Error())
+		w.record(ctx, mp, corev1.EventTypeWarning, slicing.ReasonPublishFailed, err.Error())
 	}
 }
 

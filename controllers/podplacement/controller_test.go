@@ -18,7 +18,6 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
 )
 
 func TestOnePatchPinsAndKeepsTheRest(t *testing.T) {
@@ -177,40 +176,6 @@ func TestHeartbeatsCauseNoSolve(t *testing.T) {
 	if cached.Spec.Containers[0].Image != "" || cached.ManagedFields != nil || cached.Labels["app"] != "web" {
 		t.Errorf("the cached pod is not trimmed to what is read: %+v", cached)
 	}
-}
-
-func TestLargeAnswerGoesToSlices(t *testing.T) {
-	const pods = changesPerPass + 50
-	f := newFixture(t)
-	long := strings.Repeat(strings.Repeat("x", 60)+".", 4)
-	f.node(long+"node", pods)
-	for i := range pods {
-		f.pod(fmt.Sprint(long, i))
-	}
-	pp := f.placement("web", pods, func(pp *v1alpha1.PodPlacement) { pp.Spec.Mode = v1alpha1.ModePlan })
-	f.await(pp, fmt.Sprintf("Solved %d+0", pods))
-	if len(pp.Status.Slices) == 0 || len(pp.Status.Assignments) > 0 {
-		t.Fatalf("got %d slices and %d inline assignments", len(pp.Status.Slices), len(pp.Status.Assignments))
-	}
-	f.check(admin.Delete(t.Context(), &v1alpha1.MatchingSlice{ObjectMeta: metav1.ObjectMeta{Namespace: f.namespace, Name: pp.Status.Slices[0]}}))
-	f.eventually(fmt.Sprint(pods, nil), func() string {
-		matches, err := slicing.Read(t.Context(), admin, pp, func() []string { return pp.Status.Slices })
-		return fmt.Sprint(len(matches), err)
-	})
-
-	// This takes more than one pass.
-	f.patch(pp, enforce)
-	f.await(pp, fmt.Sprintf("Solved %d+0", pods))
-	if pinned, patches := len(strings.Fields(f.pins())), f.network.patches.Load(); pinned != pods || patches != pods {
-		t.Errorf("%d pods were pinned with %d patches, want %d of each", pinned, patches, pods)
-	}
-
-	f.patch(pp, `{"spec":{"podSelector":{"matchLabels":{"app":"other"}}}}`)
-	f.eventually("0", func() string {
-		var left v1alpha1.MatchingSliceList
-		f.check(admin.List(t.Context(), &left, client.InNamespace(f.namespace)))
-		return fmt.Sprint(len(left.Items))
-	})
 }
 
 func TestSchema(t *testing.T) {

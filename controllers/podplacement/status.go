@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -51,7 +52,11 @@ func (p *pass) publish(ctx context.Context, decision *placement.Decision) error 
 		p.againIn(wait)
 		return nil
 	}
-	if err := p.setAssignments(ctx, decision); err != nil {
+	var restoreErr error
+	if decision == nil {
+		// A slice that is refused must not hold up the conditions.
+		restoreErr = p.restore(ctx)
+	} else if err := p.setAssignments(ctx, decision); err != nil {
 		return err
 	}
 	if !reflect.DeepEqual(status, &p.status) {
@@ -63,23 +68,30 @@ func (p *pass) publish(ctx context.Context, decision *placement.Decision) error 
 		}
 		p.nextStatus = time.Now().Add(min(max(minStatusPause, 20*time.Since(start)), maxStatusPause))
 	}
-	return p.slices.Prune(ctx, p.pp, status.Slices)
+	return errors.Join(restoreErr, p.slices.Prune(ctx, p.pp, status.Slices))
+}
+
+// restore puts back the published slices. One that is lost for good is replaced by
+// the next decision.
+func (p *pass) restore(ctx context.Context) error {
+	err := p.slices.Restore(ctx, p.pp, p.pp.Status.Slices)
+	if err == nil || errors.Is(err, slicing.ErrIncomplete) {
+		return nil
+	}
+	p.publishFailed(ctx, err)
+	return err
 }
 
 func (p *pass) setAssignments(ctx context.Context, decision *placement.Decision) (err error) {
-	status := &p.pp.Status
-	if decision == nil {
-		// A slice that is lost for good is replaced by the next decision.
-		if err = p.slices.Restore(ctx, p.pp, status.Slices); errors.Is(err, slicing.ErrIncomplete) {
+	status, matches := &p.pp.Status, decision.Matches()
+	status.Assignments, status.Slices = nil, nil
+	if slicing.Size(matches) > maxInlineBytes {
+		if status.Slices, err = p.slices.Write(ctx, p.pp, matches); err == nil {
 			return nil
 		}
-		return err
-	}
-	status.Assignments, status.Slices = nil, nil
-	matches := decision.Matches()
-	if slicing.Size(matches) > maxInlineBytes {
-		status.Slices, err = p.slices.Write(ctx, p.pp, matches)
-		return err
+		p.publishFailed(ctx, err)
+		// The slices of an earlier try at other assignments may be what fills a quota.
+		return errors.Join(err, p.slices.Prune(ctx, p.pp, slices.Concat(p.status.Slices, slicing.Names(p.pp, matches))))
 	}
 	for _, m := range matches {
 		status.Assignments = append(status.Assignments, v1alpha1.Assignment{Pod: m.Left, Node: m.Right})
@@ -128,13 +140,24 @@ func (p *pass) recordReady(ctx context.Context) {
 		return
 	}
 	ctrl.LoggerFrom(ctx).Info("The state changed", "generation", p.pp.Generation, "reason", ready.Reason, "message", ready.Message)
-	eventType, note := corev1.EventTypeWarning, ready.Message
+	eventType := corev1.EventTypeWarning
 	switch ready.Reason {
 	case v1alpha1.ReasonSolved, v1alpha1.ReasonPlacing, v1alpha1.ReasonSuspended:
 		eventType = corev1.EventTypeNormal
 	}
+	p.record(eventType, ready.Reason, ready.Message)
+}
+
+// publishFailed tells the user, who alone can mend a quota or a policy that is in the way.
+func (p *pass) publishFailed(ctx context.Context, err error) {
+	if ctx.Err() == nil {
+		p.record(corev1.EventTypeWarning, slicing.ReasonPublishFailed, err.Error())
+	}
+}
+
+func (p *pass) record(eventType, reason, note string) {
 	if len(note) > maxEventBytes {
 		note = strings.ToValidUTF8(note[:maxEventBytes-len("…")], "") + "…"
 	}
-	p.events.Eventf(p.pp, nil, eventType, ready.Reason, "Place", "%s", note)
+	p.events.Eventf(p.pp, nil, eventType, reason, "Place", "%s", note)
 }

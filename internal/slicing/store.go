@@ -27,6 +27,9 @@ const (
 	giveWayFor = time.Minute
 )
 
+// ReasonPublishFailed is that of the event for a slice that could not be written.
+const ReasonPublishFailed = "PublishFailed"
+
 // Store writes the slices of one kind of owner. It keeps a compressed copy of
 // each, from which a deleted one is restored exactly. Calls about one owner must
 // not overlap, which a controller's work queue sees to.
