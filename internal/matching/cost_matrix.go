@@ -10,6 +10,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/internal/decimal"
 	"github.com/mmdc-dev/matching-operator/internal/table"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
@@ -23,12 +24,12 @@ func (p *Problem) loadMatrix() (baseCosts, error) {
 	path, matrix := costPath.Child("matrix"), p.spec.Cost.Matrix
 	rows, columns := len(p.left.points), len(p.right.points)
 	if len(matrix) != rows {
-		return nil, invalid(path, "has %s, but spec.left has %s", count(len(matrix), "row"), count(rows, "point"))
+		return nil, invalid(path, "has %s, but spec.left has %s", words.Count(len(matrix), "row"), words.Count(rows, "point"))
 	}
 	for i, row := range matrix {
 		if len(row) != columns {
 			return nil, invalid(path.Index(i), "the row of %s has %s, but spec.right has %s",
-				quote(p.left.points[i].Name), count(len(row), "cost"), count(columns, "point"))
+				quote(p.left.points[i].Name), words.Count(len(row), "cost"), words.Count(columns, "point"))
 		}
 	}
 	return &matrixCosts{path, matrix}, nil

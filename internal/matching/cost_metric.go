@@ -8,6 +8,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/decimal"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
@@ -82,13 +83,13 @@ func coordinateFault(metric v1alpha1.Metric, c []float64, first *v1alpha1.Point)
 	case len(c) == 0:
 		return "has no coordinates, which the " + string(metric) + " metric needs; give them, or give costs in spec.cost by matrix, pairs, default or expression"
 	case metric == v1alpha1.MetricHaversine && len(c) != 2:
-		return "has " + count(len(c), "coordinate") + ", but Haversine takes [latitude, longitude]"
+		return "has " + words.Count(len(c), "coordinate") + ", but Haversine takes [latitude, longitude]"
 	case metric == v1alpha1.MetricHaversine && math.Abs(c[0]) > 90:
 		return "has a latitude outside -90 to 90; Haversine takes [latitude, longitude] in degrees"
 	case metric == v1alpha1.MetricHaversine && math.Abs(c[1]) > 360:
 		return "has a longitude outside -360 to 360; Haversine takes [latitude, longitude] in degrees"
 	case len(c) != len(first.Coordinates):
-		return "has " + count(len(c), "coordinate") + ", but " + quote(first.Name) + " has " + count(len(first.Coordinates), "coordinate")
+		return "has " + words.Count(len(c), "coordinate") + ", but " + quote(first.Name) + " has " + words.Count(len(first.Coordinates), "coordinate")
 	case metric == v1alpha1.MetricCosine && !slices.ContainsFunc(c, func(x float64) bool { return x != 0 }):
 		return "is the zero vector, which has no angle for the Cosine metric"
 	default:

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
@@ -25,7 +26,7 @@ func (p *Problem) explainInfeasible(e *solver.InfeasibleError) *Outcome {
 	if len(e.Points)+len(e.Groups) == 1 {
 		need, them, inAll = "needs", "it", ""
 	}
-	demand := fmt.Sprintf("The %s %s %s%s", strings.Join(wanting, " and the "), need, count(e.Demand, "partner"), inAll)
+	demand := fmt.Sprintf("The %s %s %s%s", strings.Join(wanting, " and the "), need, words.Count(e.Demand, "partner"), inAll)
 
 	caps := p.groupCaps(e)
 	var supply string

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/decimal"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
@@ -92,7 +93,7 @@ func (p *Problem) answer(solved *solution, took time.Duration) *Outcome {
 
 	outcome := &Outcome{
 		Reason:  v1alpha1.ReasonSolved,
-		Message: fmt.Sprintf("Matched %s at a total cost of %s.", count(len(answer.Matches), "pair"), answer.TotalCost),
+		Message: fmt.Sprintf("Matched %s at a total cost of %s.", words.Count(len(answer.Matches), "pair"), answer.TotalCost),
 		Answer:  answer,
 	}
 	if answer.TotalShortfall > 0 {
@@ -115,10 +116,10 @@ func (a *Answer) lacks(short v1alpha1.Shortfall) {
 func shortfallNote(result *solver.Result, total int64) string {
 	var short []string
 	if n := len(result.Shortfalls); n > 0 {
-		short = append(short, count(n, "point"))
+		short = append(short, words.Count(n, "point"))
 	}
 	if n := len(result.GroupShortfalls); n > 0 {
-		short = append(short, count(n, "group"))
+		short = append(short, words.Count(n, "group"))
 	}
-	return fmt.Sprintf("The demand of %s is unmet, by %s in all.", strings.Join(short, " and "), count(int(total), "partner"))
+	return fmt.Sprintf("The demand of %s is unmet, by %s in all.", strings.Join(short, " and "), words.Count(int(total), "partner"))
 }

@@ -61,20 +61,12 @@ func enumerate(noun string, names []string, total int) string {
 	return noun + " " + words.List(total, len(names), func(i int) string { return quote(names[i]) })
 }
 
-// count writes a number with its noun, which has a regular plural.
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return strconv.Itoa(n) + " " + noun + "s"
-}
-
 // unit says how finely costs are rounded, to follow "rounded to".
 func unit(places int) string {
 	if places < 0 {
 		return fmt.Sprintf("multiples of 1e%d", -places)
 	}
-	return count(places, "decimal place")
+	return words.Count(places, "decimal place")
 }
 
 func roundingNote(what string, places int) string {

@@ -20,3 +20,11 @@ func List(n, most int, item func(int) string) string {
 	}
 	return strings.Join(words, "")
 }
+
+// Count writes a number with its noun, which has a regular plural.
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
