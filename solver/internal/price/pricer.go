@@ -64,8 +64,8 @@ func (p *Pricer) Cheapest(q *Query) {
 	listed := p.table.Listed.Row(q.Row)
 	q.begin(p.table.Cols, len(listed))
 	defer q.finish()
-	// A random start spreads the rows over columns that tie.
 	if len(listed) > 0 {
+		// A random start spreads the rows over columns that tie.
 		start := q.random(len(listed))
 		q.offerAll(listed[start:])
 		q.offerAll(listed[:start])

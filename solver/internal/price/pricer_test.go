@@ -149,6 +149,23 @@ func checkQueries(t *testing.T, random *rand.Rand, table *cost.Table) {
 	}
 }
 
+// One far-off point leaves single precision nothing to tell the others apart by.
+func TestAnOutlierDoesNotMakeQueriesReadEveryColumn(t *testing.T) {
+	const cols = 50_000
+	random := rand.New(rand.NewPCG(1, 1))
+	points := &cost.Points{
+		Rows: geom.NewCloud(2, 3), Cols: sphere(t, random, cols),
+		Ruler: &geom.Ruler{Curve: geom.Root, Scale: 1e6, MaxGap: math.Inf(1)},
+	}
+	copy(points.Rows.At(0), points.Cols.At(0))
+	points.Rows.At(1)[0] = 1e7
+	table := &cost.Table{Rows: 2, Cols: cols, Base: points}
+	q := Query{Want: 6, Prices: make([]int64, cols), Floor: Infinity}
+	if New(table, q.Prices).Cheapest(&q); len(q.Found) == 0 || q.Work > table.RowWork()/10 {
+		t.Errorf("found %d columns for the work %d, where a whole row takes %d", len(q.Found), q.Work, table.RowWork())
+	}
+}
+
 // The search relies on this to end.
 func TestWantingEveryColumnFindsThemAll(t *testing.T) {
 	for cols := 1; cols < 200; cols++ {

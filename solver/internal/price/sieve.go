@@ -31,12 +31,17 @@ type sifting struct {
 	folded int
 	// The floor is set by the value of this rank in a sample of the lanes.
 	rank int
+	// blurred says that the sieve has given up.
+	blurred bool
 
 	cols  []int32
 	costs []int64
 }
 
 type run struct{ from, length int }
+
+// blurredRuns is the number of runs after which ties make the sieve give up.
+const blurredRuns = 3
 
 // One part in 2^slopBits of a price, and of a value, covers the rounding of floats.
 // It also covers that of the cost, which is no larger than those two together.
@@ -69,8 +74,7 @@ func (s *sieve) setPrice(col int32, price int64) {
 	s.prices[col], s.open[col] = low, low
 }
 
-// above returns a number that the estimate of a value does not reach, and the
-// other way round.
+// above adds to a value the most by which its estimate can exceed it.
 func (s *sieve) above(value float64) float64 {
 	return value + s.margin + float64((math.Abs(value)+s.margin)/(1<<slopBits))
 }
@@ -82,7 +86,7 @@ func (s *sieve) begin(q *Query) bool {
 	if 2*step*sample > s.table.Cols {
 		return false
 	}
-	f.values, f.runs, f.folded, f.rank = f.values[:0], f.runs[:0], 0, rank
+	f.values, f.runs, f.folded, f.rank, f.blurred = f.values[:0], f.runs[:0], 0, rank, false
 	f.lanes = slices.Grow(f.lanes[:0], step*sample)[:step*sample]
 	for lanes := f.lanes; len(lanes) > 0; lanes = lanes[sample:] {
 		*(*[sample]float32)(lanes) = emptyLanes
@@ -125,12 +129,20 @@ func (s *sieve) pour(q *Query, from, to int) {
 	if guess := s.above(float64(ranked(&sampled, f.rank))); guess < float64(q.Floor) {
 		q.Floor = min(q.Floor, int64(guess)+1)
 	}
+	// If every lane ties with the floor, a tree could not stop before its last leaf.
+	f.blurred = len(f.runs) >= blurredRuns && float64(ranked(&sampled, 1)) < s.above(float64(q.Floor))
+	if f.blurred {
+		q.Floor = -Infinity
+	}
 }
 
 // collect finds the poured columns that are below the floor. It gives up if the
 // estimates cannot tell them from far too many others.
 func (s *sieve) collect(q *Query) bool {
 	f := &q.sifting
+	if f.blurred {
+		return false
+	}
 	limit := float32(s.above(float64(q.Floor - 1)))
 	most, count := 8*q.Want+64, 0
 	f.cols = slices.Grow(f.cols[:0], most+markBits)[:most+markBits]
