@@ -8,14 +8,15 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
-// wideGroups draws a problem whose groups are wide enough to send flow in bulk.
-func (d dice) wideGroups() *solver.Problem {
-	n := 200 + d.IntN(200)
+// wideGroups draws a problem whose groups are wide enough to send flow in bulk. It
+// has at least so many points, and at most so many groups, a side.
+func (d dice) wideGroups(least, most int) *solver.Problem {
+	n := least + d.IntN(least)
 	groups := func() *solver.Groups {
 		g := &solver.Groups{MaxPerPartner: pick(d, 0, 0, 0, 1)}
-		for range 1 + d.IntN(3) {
-			demand := pick(d, 0, d.IntN(n/2))
-			g.Bounds = append(g.Bounds, solver.Bounds{Demand: demand, Capacity: demand + pick(d, 0, d.IntN(n), n)})
+		for range 1 + d.IntN(most) {
+			demand := pick(d, 0, d.IntN(n/(most/2+1)))
+			g.Bounds = append(g.Bounds, solver.Bounds{Demand: demand, Capacity: demand + pick(d, 0, d.IntN(n/(most/3)), n)})
 		}
 		for range n {
 			g.Of = append(g.Of, d.IntN(len(g.Bounds)))
@@ -36,7 +37,7 @@ func (d dice) wideGroups() *solver.Problem {
 func TestWideGroupsThatBindPassTheChecker(t *testing.T) {
 	binding := 0
 	for seed := range *seeds {
-		result, err := solver.Solve(t.Context(), newDice(seed).wideGroups(), solver.Options{})
+		result, err := solver.Solve(t.Context(), newDice(seed).wideGroups(200, 3), solver.Options{})
 		if _, infeasible := errors.AsType[*solver.InfeasibleError](err); err != nil && !infeasible {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
@@ -46,5 +47,13 @@ func TestWideGroupsThatBindPassTheChecker(t *testing.T) {
 	}
 	if binding < *seeds/3 {
 		t.Errorf("only %d problems had a group whose bound binds", binding)
+	}
+}
+
+// Here a row that renews its candidates finds a shorter way to a limit that the search
+// has settled already, which must not be raised twice.
+func TestALimitIsSettledOnce(t *testing.T) {
+	if got, want := mustSolve(t, newDice(50863).wideGroups(700, 10)).Total, int64(7264270); got != want {
+		t.Errorf("the total is %d, want %d", got, want)
 	}
 }

@@ -59,7 +59,7 @@ func (n *network) drainGroups(groups []int32) error {
 			break
 		}
 		before, last, share = n.work, left, share || 3*left > 2*last
-		err = n.spreadRound(groups, share)
+		err = n.spreadRound(groups, share, ofPaths/paths)
 		spent += n.work - before
 	}
 	return err
@@ -68,14 +68,14 @@ func (n *network) drainGroups(groups []int32) error {
 // spreadRound has the groups with excess rise together until one has none. Then
 // each spreads its own. With share it keeps half, so that groups which would only
 // trade it back and forth all have some, and rise together in the next round.
-func (n *network) spreadRound(groups []int32, share bool) error {
+func (n *network) spreadRound(groups []int32, share bool, pathWork int) error {
 	isShort := func(g int32) bool { return n.excess[g] < leastSpread }
 	spread := func(sources []int32, keep int) error {
 		n.addExcess(groups, -pinned)
 		n.addExcess(sources, pinned-keep)
 		defer n.addExcess(groups, pinned)
 		defer n.addExcess(sources, keep-pinned)
-		return n.spread(sources)
+		return n.spread(sources, pathWork)
 	}
 	err := spread(slices.DeleteFunc(slices.Clone(groups), isShort), 0)
 	for i, g := range groups {

@@ -99,9 +99,11 @@ func (n *network) grow() (found bool, err error) {
 	return s.sink >= 0, nil
 }
 
+// relax ignores a path within the radius. That can only lead to an unused limit
+// whose column is no farther, and levelLimits raises the limit with its column.
 func (n *network) relax(from, to int32, cost int64) {
 	s := &n.search
-	if dist := s.dists[from] + cost + n.prices[to] - n.prices[from]; dist < min(s.dists[to], s.reach) {
+	if dist := s.dists[from] + cost + n.prices[to] - n.prices[from]; dist < min(s.dists[to], s.reach) && dist >= s.radius {
 		n.label(to, from, dist)
 	}
 }

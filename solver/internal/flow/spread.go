@@ -2,8 +2,12 @@ package flow
 
 import "github.com/mmdc-dev/matching-operator/solver/internal/price"
 
-// firstProbe is the most nodes that the first search from an exit settles.
-const firstProbe = 8
+const (
+	// firstProbe is the most nodes that the first search from an exit settles.
+	firstProbe = 8
+	// exitWork is the work allowed for each exit before any flow is sent.
+	exitWork = 5000
+)
 
 // spreading is Dijkstra's algorithm from several groups, for many units at once.
 // An exit is an arc out of one of them, named by its lower node. Exits wait in a
@@ -20,8 +24,8 @@ type spreading struct {
 }
 
 // spread sends the excess of the groups along shortest paths, until one of them has
-// none left, or searches from the groups themselves would be as fast.
-func (n *network) spread(groups []int32) error {
+// none left, or searches from the groups themselves, at pathWork each, would be as fast.
+func (n *network) spread(groups []int32, pathWork int) error {
 	sp := spreading{network: n, starts: map[int32]int64{}}
 	for _, g := range groups {
 		sp.starts[g], n.search.dists[g], n.search.labels[g].from = n.prices[g], -price.Infinity, -1
@@ -32,8 +36,8 @@ func (n *network) spread(groups []int32) error {
 		}
 	}
 	effort := map[int32]int{}
-	allowance, perPath := 16*firstProbe*len(sp.exits), len(sp.exits)/2
-	for len(sp.exits) > 0 && allowance > 0 {
+	budget, pathWork := n.work+exitWork*len(sp.exits), max(pathWork, 20*len(sp.exits))
+	for len(sp.exits) > 0 && n.work < budget {
 		exit := sp.exits.pop().node
 		g, _, _, _ := sp.arc(exit)
 		before, most := n.excess[g], firstProbe<<effort[exit]
@@ -47,7 +51,7 @@ func (n *network) spread(groups []int32) error {
 		if settled >= most {
 			effort[exit] += 2
 		}
-		allowance += perPath*oneIf(n.excess[g] < before) - settled
+		budget += pathWork * oneIf(n.excess[g] < before)
 	}
 	return sp.catchUp(groups)
 }
