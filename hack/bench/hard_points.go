@@ -99,6 +99,14 @@ var hardPoints = []family{
 		g.decimals = 2
 		return square(n, 1, 2, g)
 	}},
+	// Whole kilometres between two small regions leave few distinct costs, and many ties.
+	{name: "haversine-rounded", generate: func(s source) instance {
+		const n, degrees = 2000, 1.0
+		region := func(lat, lon float64) []point {
+			return repeat(n, func(int) point { return point{lat + degrees*s.Float64(), lon + degrees*s.Float64()} })
+		}
+		return square(n, 2, 3, between(haversine, region(48, 2), region(50, 4)))
+	}},
 	// Every point wants a partner in one of the corners.
 	{name: "farthest", generate: func(s source) instance {
 		const n = 1500

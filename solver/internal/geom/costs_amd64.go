@@ -24,3 +24,14 @@ func (s *Sketch) estimate(values, prices, p, blocks []float32) {
 
 //go:noescape
 func estimateAVX2(s *Sketch, values, prices, p, blocks []float32)
+
+func arcs(values, prices []float32, shift, scale float32) {
+	if cpu.X86.HasAVX2 && len(values) > 0 {
+		arcsAVX2(values, prices[:len(values)], shift, scale, &arcSeries)
+	} else {
+		plainArcs(values, prices, shift, scale)
+	}
+}
+
+//go:noescape
+func arcsAVX2(values, prices []float32, shift, scale float32, series *[8]float32)

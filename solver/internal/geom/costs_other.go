@@ -7,3 +7,5 @@ func (*Ruler) vectorCosts([]int64, []float64, []float64) bool { return false }
 func (s *Sketch) estimate(values, prices, p, blocks []float32) {
 	s.plainEstimate(values, prices, p, blocks)
 }
+
+func arcs(values, prices []float32, shift, scale float32) { plainArcs(values, prices, shift, scale) }

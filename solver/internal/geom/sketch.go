@@ -11,6 +11,10 @@ type Sketch struct {
 	// Margin is the most by which an estimate exceeds its cost.
 	Margin float64
 
+	// widest bounds the costs, and drift the error of an estimate, before rounding.
+	widest, drift float64
+	arc           *arcSketch
+
 	norm  Norm
 	curve Curve
 	// factor turns a length in the sketch into a cost.
@@ -22,9 +26,33 @@ type Sketch struct {
 	rows, cols []float32
 }
 
-// NewSketch returns nil if single precision, or the ruler's curve, will not do.
-// Pairs that are clearly beyond MaxGap are estimated at infinity.
+// NewSketch returns nil if single precision will not do. Pairs that are clearly
+// beyond MaxGap are estimated at infinity.
 func NewSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
+	if r.Curve != Arc {
+		return newSketch(r, rows, cols, negate)
+	}
+	s := newSketch(&Ruler{Norm: r.Norm, Curve: Root, Scale: 0.5, MaxGap: r.MaxGap}, rows, cols, false)
+	if s == nil {
+		return nil
+	}
+	// The arcsine is steep near one, so a chord's error is taken off beforehand.
+	s.arc = &arcSketch{shift: -float32(s.drift), scale: float32(r.Scale), free: make([]float32, len(s.cols)/s.dims)}
+	if negate {
+		s.arc.shift, s.arc.scale = -s.arc.shift, -s.arc.scale
+	}
+	s.Margin = 0.5 + float64(math.Asin(min(1, s.widest))*r.Scale*arcError)
+	return s
+}
+
+// arcSketch turns estimates of half chords into those of an Arc's costs.
+type arcSketch struct {
+	shift, scale float32
+	// free is a price of zero for every column.
+	free []float32
+}
+
+func newSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
 	dims := cols.dims
 	lo, hi, centre := make([]float64, dims), make([]float64, dims), make([]float64, dims)
 	cols.Box(0, cols.n, lo, hi)
@@ -40,17 +68,19 @@ func NewSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
 		widest = r.Norm.Add(widest, 2)
 	}
 	factor := r.Curve.Length(r.Norm.Add(0, radius)) * r.Scale
-	if r.Curve == Arc || !(radius > 1e-100 && radius < 1e100 && factor > 1e-25 && factor < 1e25) {
+	if !(radius > 1e-100 && radius < 1e100 && factor > 1e-25 && factor < 1e25) {
 		return nil
 	}
 	s := &Sketch{
-		// Each step errs by 2^-24 of the longest distance, and a cost is rounded.
-		Margin: 0.5 + float64(r.Curve.Length(widest)*factor*float64(dims+8)*0x1p-23),
+		widest: float64(r.Curve.Length(widest) * factor),
 		norm:   r.Norm, curve: r.Curve, factor: float32(factor), dims: dims,
 		rows: make([]float32, rows.n*dims),
 		cols: make([]float32, (cols.n+SketchBlock-1)/SketchBlock*SketchBlock*dims),
 	}
-	s.longest = float32((float64(r.Curve.Length(r.MaxGap)*r.Scale) + s.Margin) / factor)
+	// Each step errs by 2^-24 of the longest distance, and a cost is rounded.
+	s.drift = float64(s.widest * float64(dims+8) * 0x1p-23)
+	s.Margin = 0.5 + s.drift
+	s.longest = float32((float64(r.Curve.Length(r.MaxGap)*r.Scale) + s.drift) / factor)
 	if negate {
 		s.factor = -s.factor
 	}
@@ -69,7 +99,13 @@ func NewSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
 // Estimate sets values to prices plus the costs from a row to the columns that
 // start at from. Both from and len(values) must be multiples of SketchBlock.
 func (s *Sketch) Estimate(values, prices []float32, row, from int) {
-	s.estimate(values, prices[:len(values)], s.rows[row*s.dims:][:s.dims], s.cols[from*s.dims:(from+len(values))*s.dims])
+	p, blocks := s.rows[row*s.dims:][:s.dims], s.cols[from*s.dims:(from+len(values))*s.dims]
+	if s.arc == nil {
+		s.estimate(values, prices[:len(values)], p, blocks)
+		return
+	}
+	s.estimate(values, s.arc.free[:len(values)], p, blocks)
+	arcs(values, prices, s.arc.shift, s.arc.scale)
 }
 
 // plainEstimate is the portable twin of estimate.

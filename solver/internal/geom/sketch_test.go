@@ -58,3 +58,39 @@ func TestEstimatesAreWithinTheMargin(t *testing.T) {
 		t.Error("no pair beyond MaxGap was estimated at infinity")
 	}
 }
+
+func TestNoArcIsEstimatedAboveItsCost(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for round := range 3000 {
+		// The columns lie around the row, or around its antipode.
+		spread, side, negate := math.Pow10(1-random.IntN(6)), float64(1-round%2*2), random.IntN(2) == 0
+		rows, cols := NewCloud(1, 3), NewCloud(SketchBlock, 3)
+		copy(rows.At(0), []float64{0.6, 0, 0.8})
+		for i := range cols.n {
+			p := cols.At(i)
+			for k, x := range rows.At(0) {
+				p[k] = side*x + spread*random.NormFloat64()
+			}
+			length := math.Sqrt(SumSquares.Gap(p, make([]float64, 3)))
+			p[0], p[1], p[2] = p[0]/length, p[1]/length, p[2]/length
+		}
+		r := &Ruler{Curve: Arc, Scale: math.Pow10(random.IntN(14))}
+		r.MaxGap = []float64{math.Inf(1), r.Norm.Gap(rows.At(0), cols.At(0))}[random.IntN(2)]
+
+		s := NewSketch(r, rows, cols, negate)
+		got, plain, prices := make([]float32, cols.n), make([]float32, cols.n), make([]float32, cols.n)
+		s.Estimate(got, prices, 0, 0)
+		s.plainEstimate(plain, prices, s.rows, s.cols)
+		plainArcs(plain, prices, s.arc.shift, s.arc.scale)
+		if !slices.Equal(got, plain) {
+			t.Fatalf("%+v: got %v, want %v", r, got, plain)
+		}
+		for i, estimate := range got {
+			cost := r.Cost(r.Norm.Gap(rows.At(0), cols.At(i)))
+			want := math.Copysign(float64(cost), float64(s.arc.scale))
+			if over := float64(estimate) - want; cost != Forbidden && !(over <= s.Margin && over > -1-0.01*r.Scale) {
+				t.Fatalf("%+v: estimated %g for %g, with a margin of %g", r, estimate, want, s.Margin)
+			}
+		}
+	}
+}

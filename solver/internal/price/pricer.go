@@ -2,7 +2,10 @@
 // column charges a price on top of the pair's cost.
 package price
 
-import "github.com/mmdc-dev/matching-operator/solver/internal/cost"
+import (
+	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
+	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
+)
 
 const (
 	// Infinity is above every value of an allowed pair.
@@ -33,7 +36,8 @@ func New(table *cost.Table, prices []int64) *Pricer {
 	p := &Pricer{table: table, sieve: newSieve(table, prices)}
 	if points, ok := table.Base.(*cost.Points); ok && Indexes(table) {
 		leafSize := markBits
-		if p.sieve != nil {
+		// Should the sieve fail, a large leaf of arcs would be slow to compute.
+		if p.sieve != nil && points.Ruler.Curve != geom.Arc {
 			leafSize = sieveLeaf
 		}
 		p.tree = newTree(points, table.Negate, prices, leafSize)
@@ -100,7 +104,8 @@ func (p *Pricer) sift(q *Query) bool {
 		return false
 	}
 	floor := q.Floor
-	if p.tree != nil && p.table.RowWork() >= 100*q.Want {
+	// The small leaves of a small tree are for exact costs, and would only slow a sieve.
+	if p.tree != nil && p.table.RowWork() >= 100*q.Want && (!p.tree.sloping || p.table.Cols > planeCols) {
 		p.tree.search(q, 1, p.sieve)
 	} else {
 		p.sieve.pour(q, 0, p.table.Cols)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
+	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
 	"github.com/mmdc-dev/matching-operator/solver/internal/nth"
 )
 
@@ -15,6 +16,8 @@ type sieve struct {
 	costs cost.Estimator
 	// margin is that of costs.
 	margin float64
+	// work is that of one estimate, in sixteenths of a nanosecond.
+	work int
 	// prices are those of the columns, a little low. open has infinity for the
 	// closed ones. Both are padded with infinity.
 	prices, open []float32
@@ -31,17 +34,22 @@ type sifting struct {
 	folded int
 	// The floor is set by the value of this rank in a sample of the lanes.
 	rank int
-	// blurred says that the sieve has given up.
-	blurred bool
+	// tied says that the floor is a value that many columns share.
+	tied bool
 
 	cols  []int32
 	costs []int64
 }
 
-type run struct{ from, length int }
+// run is some columns from a first one on, and the place of their values.
+type run struct{ from, length, at int }
 
-// blurredRuns is the number of runs after which ties make the sieve give up.
-const blurredRuns = 3
+const (
+	// tiedValues is the number of values after which a tree looks out for ties.
+	tiedValues = 2 * sieveLeaf
+	// givenUp is a floor that no column is below.
+	givenUp = -Infinity
+)
 
 // One part in 2^slopBits of a price, and of a value, covers the rounding of floats.
 // It also covers that of the cost, which is no larger than those two together.
@@ -58,7 +66,10 @@ func newSieve(table *cost.Table, prices []int64) *sieve {
 	if costs == nil {
 		return nil
 	}
-	s := &sieve{table: table, costs: costs, margin: margin}
+	s := &sieve{table: table, costs: costs, margin: margin, work: table.Base.Work()}
+	if points, ok := table.Base.(*cost.Points); ok && points.Ruler.Curve == geom.Arc {
+		s.work /= 4 // its exact costs have no vector form
+	}
 	s.prices = slices.Repeat([]float32{infinity}, padded(table.Cols))
 	s.open = slices.Clone(s.prices)
 	for col, price := range prices {
@@ -86,7 +97,7 @@ func (s *sieve) begin(q *Query) bool {
 	if 2*step*sample > s.table.Cols {
 		return false
 	}
-	f.values, f.runs, f.folded, f.rank, f.blurred = f.values[:0], f.runs[:0], 0, rank, false
+	f.values, f.runs, f.folded, f.rank, f.tied = f.values[:0], f.runs[:0], 0, rank, false
 	f.lanes = slices.Grow(f.lanes[:0], step*sample)[:step*sample]
 	for lanes := f.lanes; len(lanes) > 0; lanes = lanes[sample:] {
 		*(*[sample]float32)(lanes) = emptyLanes
@@ -102,10 +113,10 @@ func (s *sieve) pour(q *Query, from, to int) {
 		prices = s.open
 	}
 	at, length := len(f.values), padded(to-from)
-	f.values, f.runs = slices.Grow(f.values, length)[:at+length], append(f.runs, run{from, length})
+	f.values, f.runs = slices.Grow(f.values, length)[:at+length], append(f.runs, run{from, length, at})
 	values := f.values[at:]
 	s.costs.Estimate(values, prices[from:from+length], q.Row, from)
-	q.Work += 40 + length*s.table.Base.Work()/16
+	q.Work += 40 + length*s.work/16
 	if len(q.Skip) <= length {
 		for _, col := range q.Skip {
 			if i := int(col) - from; uint(i) < uint(len(values)) {
@@ -126,35 +137,73 @@ func (s *sieve) pour(q *Query, from, to int) {
 	for i, step := 1, len(f.lanes)/sample; step > 1 && i < sample; i++ {
 		sampled[i] = f.lanes[i*step]
 	}
-	if guess := s.above(float64(ranked(&sampled, f.rank))); guess < float64(q.Floor) {
-		q.Floor = min(q.Floor, int64(guess)+1)
+	if guess := s.above(float64(ranked(&sampled, f.rank))); guess < float64(q.Floor) && int64(guess)+1 < q.Floor {
+		q.Floor, f.tied = int64(guess)+1, false
 	}
 	// If every lane ties with the floor, a tree could not stop before its last leaf.
-	f.blurred = len(f.runs) >= blurredRuns && float64(ranked(&sampled, 1)) < s.above(float64(q.Floor))
-	if f.blurred {
-		q.Floor = -Infinity
+	if !f.tied && len(f.runs) > 1 && len(f.values) >= tiedValues && float64(ranked(&sampled, 1)) < s.above(float64(q.Floor)) {
+		s.dropToTies(q)
 	}
 }
 
-// collect finds the poured columns that are below the floor. It gives up if the
-// estimates cannot tell them from far too many others.
+// dropToTies lowers the floor to the value that many columns share, so that only a
+// few of them are needed. It gives up if estimates cannot tell that from the next.
+func (s *sieve) dropToTies(q *Query) {
+	q.Floor, q.sifting.tied = q.Floor-1, true
+	if floor := float64(q.Floor); s.above(floor) >= floor+0.75 {
+		q.Floor = givenUp
+	}
+}
+
+// listBelow lists the poured columns that may be below the floor, unless they are
+// far too many.
+func (s *sieve) listBelow(q *Query) (ok bool) {
+	f := &q.sifting
+	limit, most, count := float32(s.above(float64(q.Floor-1))), 8*q.Want+64, 0
+	f.cols = slices.Grow(f.cols[:0], most+markBits)[:most+markBits]
+	for _, r := range f.runs {
+		count += listAtMost(f.cols[count:], f.values[r.at:r.at+r.length], limit, r.from)
+	}
+	f.cols = f.cols[:count]
+	return count <= most
+}
+
+// listTies adds some of the columns that are at the floor, from a random place on.
+func (s *sieve) listTies(q *Query) {
+	f := &q.sifting
+	below, level := float32(s.above(float64(q.Floor-1))), float32(s.above(float64(q.Floor)))
+	enough, first := len(f.cols)+q.Want, q.random(len(f.runs))
+	for i := range f.runs {
+		r := f.runs[(first+i)%len(f.runs)]
+		for left, at := r.length, q.random(r.length); left > 0 && len(f.cols) < enough; left-- {
+			if value := f.values[r.at+at]; below < value && value <= level {
+				f.cols = append(f.cols, int32(r.from+at))
+			}
+			if at++; at == r.length {
+				at = 0
+			}
+		}
+	}
+}
+
+// collect finds the poured columns that are below the floor, or at it if many tie.
+// It fails if the estimates cannot tell them from far too many others.
 func (s *sieve) collect(q *Query) bool {
 	f := &q.sifting
-	if f.blurred {
+	ok := s.listBelow(q)
+	if !ok && !f.tied {
+		s.dropToTies(q)
+		ok = s.listBelow(q)
+	}
+	if !ok || q.Floor == givenUp {
 		return false
 	}
-	limit := float32(s.above(float64(q.Floor - 1)))
-	most, count := 8*q.Want+64, 0
-	f.cols = slices.Grow(f.cols[:0], most+markBits)[:most+markBits]
-	values := f.values
-	for _, r := range f.runs {
-		count += listAtMost(f.cols[count:], values[:r.length], limit, r.from)
-		values = values[r.length:]
+	limit := q.Floor
+	if f.tied {
+		s.listTies(q)
+		limit++
 	}
-	if count > most {
-		return false
-	}
-	cols := f.cols[:count]
+	cols, count := f.cols, len(f.cols)
 	f.costs = slices.Grow(f.costs[:0], count)[:count]
 	// Where ties decide which are kept, chance spreads the rows over them.
 	for i := count - 1; i > 0 && count > 2*q.Want; i-- {
@@ -166,12 +215,12 @@ func (s *sieve) collect(q *Query) bool {
 
 	listed := len(q.Found)
 	q.Found = slices.Grow(q.Found, count)[:listed+count]
-	found := valuesBelow(q.Found[listed:], cols, f.costs, q.Prices, q.Floor, s.table.Negate)
+	found := valuesBelow(q.Found[listed:], cols, f.costs, q.Prices, limit, s.table.Negate)
 	if q.Surcharge != nil {
 		for i, c := range found {
 			found[i].Key = q.surcharged(c.Index, c.Key)
 		}
-		found = slices.DeleteFunc(found, func(c nth.Item[int64]) bool { return c.Key >= q.Floor })
+		found = slices.DeleteFunc(found, func(c nth.Item[int64]) bool { return c.Key >= limit })
 	}
 	q.Found = q.Found[:listed+len(found)]
 	return true
