@@ -203,7 +203,7 @@ func TestLongMessageStillMakesAnEvent(t *testing.T) {
 	spec.Left.Demand, spec.Right.Capacity = new(int32(2)), new(int32(1))
 	mp := f.create("m", spec)
 	f.await(mp, stalled("Infeasible"))
-	if message := mp.Status.Conditions[0].Message; len(message) <= maxEventBytes {
+	if message := mp.Status.Conditions[0].Message; len(message) <= 1024 {
 		t.Fatalf("the message is too short for this test: %s", message)
 	}
 	f.awaitEvents("Warning/Infeasible")

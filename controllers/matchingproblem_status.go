@@ -19,6 +19,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/matching"
 	"github.com/mmdc-dev/matching-operator/internal/metrics"
 	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
 const (
@@ -28,8 +29,6 @@ const (
 	// maxAnswerBytes bounds all the slices of an answer. Two answers at once take
 	// a quarter of etcd's default quota.
 	maxAnswerBytes = 256 << 20
-	// maxEventBytes is the API server's limit on the note of an event.
-	maxEventBytes = 1024
 )
 
 var (
@@ -181,8 +180,5 @@ func refusedForSize(err error) bool {
 
 func (w statusWriter) record(ctx context.Context, mp *v1alpha1.MatchingProblem, eventType, reason, message string) {
 	ctrl.LoggerFrom(ctx).Info("The state changed", "generation", mp.Generation, "reason", reason, "message", message)
-	if len(message) > maxEventBytes {
-		message = strings.ToValidUTF8(message[:maxEventBytes-len("…")], "") + "…"
-	}
-	w.events.Eventf(mp, nil, eventType, reason, "Solve", "%s", message)
+	w.events.Eventf(mp, nil, eventType, reason, "Solve", "%s", words.EventNote(message))
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-	"strings"
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
@@ -22,6 +21,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
 	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
 const (
@@ -31,8 +31,6 @@ const (
 	// what the last write took, within these bounds.
 	minStatusPause = 250 * time.Millisecond
 	maxStatusPause = 5 * time.Second
-	// maxEventBytes is the API server's limit on the note of an event.
-	maxEventBytes = 1024
 )
 
 // recallStatus starts from the last status written, if the cache is behind it.
@@ -156,8 +154,5 @@ func (p *pass) publishFailed(ctx context.Context, err error) {
 }
 
 func (p *pass) record(eventType, reason, note string) {
-	if len(note) > maxEventBytes {
-		note = strings.ToValidUTF8(note[:maxEventBytes-len("…")], "") + "…"
-	}
-	p.events.Eventf(p.pp, nil, eventType, reason, "Place", "%s", note)
+	p.events.Eventf(p.pp, nil, eventType, reason, "Place", "%s", words.EventNote(note))
 }

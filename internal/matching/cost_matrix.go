@@ -119,9 +119,11 @@ func (s *side) mentionAll(names []string, other *side, at func(int) place) ([]in
 func (c *matrixCosts) solve(ctx context.Context, r *run) (*solution, error) {
 	// The solver can often read the cells where they lie.
 	if r.changeCost == 0 {
-		places := decimal.GuessPlaces(c.cells, r.limit)
+		var places int
 		if r.decimals != nil {
 			places = int(*r.decimals)
+		} else {
+			places = decimal.GuessPlaces(c.cells, r.limit)
 		}
 		solved, err := r.solve(ctx, solver.FloatMatrix{Cells: c.cells, Decimals: places, Exact: true}, places)
 		if !needsRounding(err) {

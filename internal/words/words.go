@@ -28,3 +28,12 @@ func Count(n int, noun string) string {
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
 }
+
+// EventNote cuts a message to the API server's limit on the note of an event.
+func EventNote(message string) string {
+	const maxBytes = 1024
+	if len(message) <= maxBytes {
+		return message
+	}
+	return strings.ToValidUTF8(message[:maxBytes-len("…")], "") + "…"
+}

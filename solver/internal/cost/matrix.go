@@ -81,10 +81,10 @@ func (m *Matrix) transposed() Base {
 
 func (m *Matrix) subset(rows, cols []int32) Base {
 	sub := &Matrix{Cells: make([][]int64, len(rows)), Cols: len(cols), scale: m.scale, whole: m.whole}
-	whole := IsAll(cols, m.Cols)
+	allCols := IsAll(cols, m.Cols)
 	for i, row := range rows {
 		cells := m.Cells[row]
-		if whole {
+		if allCols {
 			sub.Cells[i] = cells
 			continue
 		}
