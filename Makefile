@@ -52,7 +52,7 @@ test: $(CLUSTER) bin/helm ## Run the tests, the controllers' against a real API 
 # Go's test cache cannot see a change to the manager, which these tests build.
 .PHONY: test-e2e
 test-e2e: $(CLUSTER) ## Run the operator against a real scheduler and controller manager.
-	go test -timeout 30m -count=1 -parallel 6 ./test/e2e
+	go test -timeout 30m -count=1 -parallel 12 ./test/e2e
 
 .PHONY: test-install
 test-install: $(CLUSTER) bin/helm ## Install, upgrade and uninstall with kubectl and Helm, and check what GitOps tools see.
@@ -71,8 +71,9 @@ test-release: $(CLUSTER) ## Solve with the plugin from a release archive, and fr
 	go test -tags packaging -timeout 30m -count=1 -v -run TestPlugin ./test/install
 
 .PHONY: soak
-soak: $(CLUSTER) ## Run the operator under load and through faults.
+soak: $(CLUSTER) ## Run the operator under load, through faults, and through random days.
 	go test -tags soak -timeout 60m -count=1 -v ./test/soak/...
+	go test -timeout 60m -count=1 -parallel 12 -v -run TestRandomDays ./test/e2e -days=36 -days.events=15 $(DAYS_ARGS)
 
 .PHONY: lint
 lint: bin/golangci-lint ## Run golangci-lint.
@@ -123,7 +124,7 @@ bench-solver: bin/kubectl-matching ## Race the solver against its peers; BENCH_A
 	go run ./hack/bench $(BENCH_ARGS)
 
 .PHONY: bench-placement
-bench-placement: $(CLUSTER) bin/manager ## Time plans for 50,000 pods, and a rollout with and without the operator.
+bench-placement: $(CLUSTER) bin/manager ## Time plans for 150,000 pods, and a rollout with and without the operator.
 	go run ./hack/placebench plan
 	go run ./hack/placebench rollout
 

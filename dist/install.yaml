@@ -1335,6 +1335,12 @@ spec:
     - jsonPath: .status.totalCost
       name: Cost
       type: string
+    - jsonPath: .status.current.excess
+      name: Excess
+      type: integer
+    - jsonPath: .status.conditions[?(@.type=="Enforced")].status
+      name: Enforced
+      type: string
     - jsonPath: .metadata.creationTimestamp
       name: Age
       type: date
@@ -1736,7 +1742,8 @@ spec:
                   excess:
                     description: |-
                       excess is the number of pods beyond the maximums of nodes and domains, or
-                      on nodes that are not selected.
+                      on nodes that are not selected. The revisions of a rollout that is blocked
+                      count together.
                     format: int64
                     type: integer
                   shortfall:
@@ -1756,8 +1763,8 @@ spec:
                 type: object
               conditions:
                 description: |-
-                  conditions are Ready, Reconciling and Stalled, by the rules of kstatus, and
-                  Balanced.
+                  conditions are Ready, Reconciling and Stalled, by the rules of kstatus,
+                  Balanced and, under Enforce, Enforced.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.
@@ -1825,7 +1832,8 @@ spec:
                   excess:
                     description: |-
                       excess is the number of pods beyond the maximums of nodes and domains, or
-                      on nodes that are not selected.
+                      on nodes that are not selected. The revisions of a rollout that is blocked
+                      count together.
                     format: int64
                     type: integer
                   shortfall:
@@ -1843,6 +1851,79 @@ spec:
                 - shortfall
                 - waiting
                 type: object
+              evictions:
+                description: |-
+                  evictions are the operator's notes on recent evictions, which keep it from
+                  repeating one that gained nothing.
+                items:
+                  description: EvictionRecord is written before the evictions that
+                    it describes.
+                  properties:
+                    avoid:
+                      description: avoid names nodes that the scheduler chose and
+                        could not bind the pods to.
+                      items:
+                        type: string
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    digest:
+                      description: digest sums up the state that the evictions were
+                        to improve on.
+                      type: string
+                    pods:
+                      description: |-
+                        pods is the number of selected pods for Rebalanced. For PinStuck it is the
+                        number of replacements that get every node which the maximums allow.
+                      format: int32
+                      type: integer
+                    reason:
+                      description: reason is Rebalanced or PinStuck.
+                      type: string
+                    score:
+                      description: score measures the pods before they were Rebalanced.
+                      properties:
+                        cost:
+                          description: cost is the total cost, as an exact decimal.
+                          type: string
+                        excess:
+                          description: |-
+                            excess is the number of pods beyond the maximums of nodes and domains, or
+                            on nodes that are not selected. The revisions of a rollout that is blocked
+                            count together.
+                          format: int64
+                          type: integer
+                        shortfall:
+                          description: shortfall is the number of pods that nodes
+                            and domains lack.
+                          format: int64
+                          type: integer
+                        waiting:
+                          description: waiting is the number of pods with no node.
+                          format: int32
+                          type: integer
+                      required:
+                      - cost
+                      - excess
+                      - shortfall
+                      - waiting
+                      type: object
+                    time:
+                      description: time is when the evictions began.
+                      format: date-time
+                      type: string
+                    uid:
+                      description: |-
+                        uid is that of the first pod for Rebalanced, and that of the pods'
+                        controller for PinStuck.
+                      type: string
+                  required:
+                  - pods
+                  - reason
+                  - time
+                  - uid
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
               misplaced:
                 description: |-
                   misplaced is the number of pods that must leave their nodes to reach the
@@ -1998,12 +2079,20 @@ rules:
   verbs:
   - create
 - apiGroups:
+  - ""
+  resources:
+  - pods/status
+  verbs:
+  - patch
+- apiGroups:
   - apps
   resources:
-  - replicasets/scale
-  - statefulsets/scale
+  - deployments
+  - replicasets
+  - statefulsets
   verbs:
-  - get
+  - list
+  - watch
 - apiGroups:
   - events.k8s.io
   resources:
@@ -2037,6 +2126,13 @@ rules:
   - get
   - list
   - update
+  - watch
+- apiGroups:
+  - resource.k8s.io
+  resources:
+  - deviceclasses
+  verbs:
+  - list
   - watch
 - apiGroups:
   - storage.k8s.io

@@ -3,6 +3,20 @@ package v1alpha1
 // ConditionBalanced is True on a PodPlacement when no pod is misplaced.
 const ConditionBalanced = "Balanced"
 
+// ConditionEnforced is on a PodPlacement under Enforce. It is True when every
+// selected pod has passed through the gate, and those let go were bound.
+const ConditionEnforced = "Enforced"
+
+// Reasons for the Enforced condition.
+const (
+	// ReasonEnforced says that the bounds govern every selected pod.
+	ReasonEnforced = "Enforced"
+	// ReasonPodsNotGated says that selected pods were scheduled without the gate.
+	ReasonPodsNotGated = "PodsNotGated"
+	// ReasonPodsNotBound says that pods which the operator let go do not get bound.
+	ReasonPodsNotBound = "PodsNotBound"
+)
+
 // Reasons for a PodPlacement's Ready being False while its other pods are still
 // placed.
 const (
@@ -11,11 +25,14 @@ const (
 	ReasonUnsupportedPod = "UnsupportedPod"
 	// ReasonSelectorOverlap says that an older placement selects some of the pods.
 	ReasonSelectorOverlap = "SelectorOverlap"
+	// ReasonRolloutBlocked says that a Deployment's new pods have no places, and
+	// that it will remove no more old ones until they do.
+	ReasonRolloutBlocked = "RolloutBlocked"
 )
 
 // Reasons for a PodPlacement's Ready being Unknown and Reconciling being True.
 const (
-	// ReasonPlacing says that many pods are being pinned.
+	// ReasonPlacing says that pods are on their way to nodes.
 	ReasonPlacing = "Placing"
 	// ReasonPodWriteFailed says that a write to a pod failed, and will be tried again.
 	ReasonPodWriteFailed = "PodWriteFailed"
@@ -38,7 +55,7 @@ const (
 
 // Reasons of events about pods.
 const (
-	// ReasonPinStuck says that a pinned pod can no longer be bound to its node.
+	// ReasonPinStuck says that a pinned pod cannot be bound to any of its nodes.
 	ReasonPinStuck = "PinStuck"
 	// ReasonRebalanced says that a pod was evicted to move it.
 	ReasonRebalanced = "Rebalanced"
@@ -46,4 +63,6 @@ const (
 	ReasonReleased = "Released"
 	// ReasonNoPlacement says that no placement will remove a pod's gate.
 	ReasonNoPlacement = "NoPlacement"
+	// ReasonWaiting says why a placement keeps a pod gated.
+	ReasonWaiting = "Waiting"
 )

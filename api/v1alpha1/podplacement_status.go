@@ -1,6 +1,9 @@
 package v1alpha1
 
-import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+import (
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
+)
 
 // PodPlacementStatus holds an assignment of pods to nodes. Under Plan it is the
 // best one; under Enforce it is the one in force.
@@ -10,8 +13,8 @@ type PodPlacementStatus struct {
 	// +optional
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
 
-	// conditions are Ready, Reconciling and Stalled, by the rules of kstatus, and
-	// Balanced.
+	// conditions are Ready, Reconciling and Stalled, by the rules of kstatus,
+	// Balanced and, under Enforce, Enforced.
 	// +listType=map
 	// +listMapKey=type
 	// +optional
@@ -71,6 +74,36 @@ type PodPlacementStatus struct {
 	// +listType=atomic
 	// +optional
 	Slices []string `json:"slices,omitempty"`
+
+	// evictions are the operator's notes on recent evictions, which keep it from
+	// repeating one that gained nothing.
+	// +listType=atomic
+	// +optional
+	Evictions []EvictionRecord `json:"evictions,omitempty"`
+}
+
+// EvictionRecord is written before the evictions that it describes.
+type EvictionRecord struct {
+	// reason is Rebalanced or PinStuck.
+	Reason string `json:"reason"`
+	// uid is that of the first pod for Rebalanced, and that of the pods'
+	// controller for PinStuck.
+	UID types.UID `json:"uid"`
+	// time is when the evictions began.
+	Time metav1.MicroTime `json:"time"`
+	// pods is the number of selected pods for Rebalanced. For PinStuck it is the
+	// number of replacements that get every node which the maximums allow.
+	Pods int32 `json:"pods"`
+	// digest sums up the state that the evictions were to improve on.
+	// +optional
+	Digest string `json:"digest,omitempty"`
+	// score measures the pods before they were Rebalanced.
+	// +optional
+	Score *PlacementScore `json:"score,omitempty"`
+	// avoid names nodes that the scheduler chose and could not bind the pods to.
+	// +listType=atomic
+	// +optional
+	Avoid []string `json:"avoid,omitempty"`
 }
 
 // Assignment is a pod with its node.
@@ -109,7 +142,8 @@ const (
 // PlacementScore measures an assignment.
 type PlacementScore struct {
 	// excess is the number of pods beyond the maximums of nodes and domains, or
-	// on nodes that are not selected.
+	// on nodes that are not selected. The revisions of a rollout that is blocked
+	// count together.
 	Excess int64 `json:"excess"`
 	// shortfall is the number of pods that nodes and domains lack.
 	Shortfall int64 `json:"shortfall"`

@@ -10,7 +10,8 @@ const (
 	PodPlacementKind = "PodPlacement"
 	// PlacementGate is the scheduling gate that holds a pod until it is placed.
 	PlacementGate = "mmdc.dev/placement"
-	// PinnedToAnnotation names the node that the operator pinned a pod to.
+	// PinnedToAnnotation names the node of a pod that the operator placed. It is
+	// set once that node is known, which may be only when the pod is bound.
 	PinnedToAnnotation = "mmdc.dev/pinned-to"
 )
 
@@ -28,6 +29,8 @@ const (
 // +kubebuilder:printcolumn:name="Misplaced",type=integer,JSONPath=`.status.misplaced`
 // +kubebuilder:printcolumn:name="Short",type=integer,JSONPath=`.status.totalShortfall`
 // +kubebuilder:printcolumn:name="Cost",type=string,JSONPath=`.status.totalCost`
+// +kubebuilder:printcolumn:name="Excess",type=integer,JSONPath=`.status.current.excess`
+// +kubebuilder:printcolumn:name="Enforced",type=string,JSONPath=`.status.conditions[?(@.type=="Enforced")].status`
 // +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
 // +kubebuilder:printcolumn:name="Message",type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
 type PodPlacement struct {

@@ -36,12 +36,20 @@ rules:
   verbs:
   - create
 - apiGroups:
+  - ""
+  resources:
+  - pods/status
+  verbs:
+  - patch
+- apiGroups:
   - apps
   resources:
-  - replicasets/scale
-  - statefulsets/scale
+  - deployments
+  - replicasets
+  - statefulsets
   verbs:
-  - get
+  - list
+  - watch
 - apiGroups:
   - events.k8s.io
   resources:
@@ -75,6 +83,13 @@ rules:
   - get
   - list
   - update
+  - watch
+- apiGroups:
+  - resource.k8s.io
+  resources:
+  - deviceclasses
+  verbs:
+  - list
   - watch
 - apiGroups:
   - storage.k8s.io

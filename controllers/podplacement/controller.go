@@ -3,6 +3,7 @@
 package podplacement
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,9 +11,13 @@ import (
 	"sync"
 	"time"
 
+	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
+	resourcev1 "k8s.io/api/resource/v1"
 	storagev1 "k8s.io/api/storage/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/apimachinery/pkg/runtime/schema"
 	"k8s.io/client-go/tools/events"
 	"k8s.io/client-go/util/workqueue"
 	ctrl "sigs.k8s.io/controller-runtime"
@@ -32,7 +37,7 @@ const (
 	concurrentPasses = 4
 	decideTimeout    = time.Minute
 	// changesPerPass bounds how long a pass goes on with a spec that may have changed.
-	changesPerPass = 1000
+	changesPerPass = placement.MaxPins
 	// soon is the pause for the cache to catch up.
 	soon = 200 * time.Millisecond
 )
@@ -41,11 +46,15 @@ const (
 // +kubebuilder:rbac:groups=mmdc.dev,resources=podplacements/status,verbs=patch
 // +kubebuilder:rbac:groups=mmdc.dev,resources=matchingslices,verbs=get;list;watch;create;update;delete
 // +kubebuilder:rbac:groups="",resources=pods,verbs=list;watch;patch
+// +kubebuilder:rbac:groups="",resources=pods/status,verbs=patch
 // +kubebuilder:rbac:groups="",resources=pods/eviction,verbs=create
 // +kubebuilder:rbac:groups="",resources=nodes;persistentvolumeclaims;persistentvolumes,verbs=list;watch
 // +kubebuilder:rbac:groups=storage.k8s.io,resources=storageclasses,verbs=list;watch
-// +kubebuilder:rbac:groups=apps,resources=replicasets/scale;statefulsets/scale,verbs=get
+// +kubebuilder:rbac:groups=resource.k8s.io,resources=deviceclasses,verbs=list;watch
+// +kubebuilder:rbac:groups=apps,resources=deployments;replicasets;statefulsets,verbs=list;watch
 // +kubebuilder:rbac:groups=events.k8s.io,resources=events,verbs=create;patch
+
+var errCacheBehind = errors.New("the cache lacks a node")
 
 type decideFunc func(context.Context, *v1alpha1.PodPlacement, *placement.Snapshot) (*placement.Decision, error)
 
@@ -56,6 +65,8 @@ type reconciler struct {
 	slices  *slicing.Store
 	evictor evictor
 	decide  decideFunc
+	// devices says that the cluster serves DeviceClasses.
+	devices bool
 
 	pods     *podView
 	triggers *triggers
@@ -84,14 +95,24 @@ func setup(mgr ctrl.Manager, decide decideFunc) error {
 	}
 	r.triggers = newTriggers(r.pods)
 	owner := handler.EnqueueRequestForOwner(mgr.GetScheme(), mgr.GetRESTMapper(), &v1alpha1.PodPlacement{}, handler.OnlyControllerOwner())
-	err = ctrl.NewControllerManagedBy(mgr).
+	watches := ctrl.NewControllerManagedBy(mgr)
+	_, err = mgr.GetRESTMapper().RESTMapping(schema.GroupKind{Group: resourcev1.GroupName, Kind: "DeviceClass"}, resourcev1.SchemeGroupVersion.Version)
+	if r.devices = err == nil; r.devices {
+		watches = watches.Watches(&resourcev1.DeviceClass{}, onChange(r.triggers.dependency))
+	} else if !meta.IsNoMatchError(err) {
+		return fmt.Errorf("looking for DeviceClasses: %w", err)
+	}
+	err = watches.
 		Named("podplacement").
 		Watches(&v1alpha1.PodPlacement{}, onChange(r.triggers.placement)).
 		Watches(&corev1.Pod{}, onChange(r.triggers.pod)).
 		Watches(&corev1.Node{}, onChange(r.triggers.node)).
-		Watches(&corev1.PersistentVolumeClaim{}, onChange(r.triggers.storage)).
-		Watches(&corev1.PersistentVolume{}, onChange(r.triggers.storage)).
-		Watches(&storagev1.StorageClass{}, onChange(r.triggers.storage)).
+		Watches(&corev1.PersistentVolumeClaim{}, onChange(r.triggers.dependency)).
+		Watches(&corev1.PersistentVolume{}, onChange(r.triggers.dependency)).
+		Watches(&storagev1.StorageClass{}, onChange(r.triggers.dependency)).
+		Watches(&appsv1.Deployment{}, onChange(r.triggers.workload)).
+		Watches(&appsv1.ReplicaSet{}, onChange(r.triggers.workload)).
+		Watches(&appsv1.StatefulSet{}, onChange(r.triggers.workload)).
 		Watches(&v1alpha1.MatchingSlice{}, owner, builder.OnlyMetadata).
 		WithOptions(controller.Options{
 			MaxConcurrentReconciles: concurrentPasses,
@@ -158,6 +179,10 @@ func (p *pass) run(ctx context.Context, writeErr error) error {
 		placement.MarkFailed(p.pp, failure)
 		return p.publish(ctx, nil)
 	}
+	if errors.Is(err, errCacheBehind) {
+		p.againIn(soon)
+		return nil
+	}
 	if err != nil {
 		return err
 	}
@@ -183,13 +208,16 @@ func (p *pass) decideAndReserve(ctx context.Context) (*placement.Decision, []pla
 	if err != nil {
 		return nil, nil, err
 	}
-	if slices.ContainsFunc(decision.Changes, func(c placement.Change) bool { return c.Ungate }) {
+	if slices.ContainsFunc(decision.Changes, ungates) {
 		p.turn.Lock()
 		defer p.turn.Unlock()
 		if p.pods.pinCount() != pins {
 			if decision, err = p.decideOnce(ctx); err != nil {
 				return nil, nil, err
 			}
+		}
+		if known, err := p.nodesAreKnown(ctx, decision.Strays()); err != nil || !known {
+			return nil, nil, cmp.Or(err, errCacheBehind)
 		}
 	}
 	changes := p.pods.assume(decision.Changes[:min(len(decision.Changes), changesPerPass)])
@@ -225,16 +253,21 @@ func (p *pass) decideOnce(ctx context.Context) (decision *placement.Decision, er
 
 // carryOut writes to the pods, and then the status that follows from that.
 func (p *pass) carryOut(ctx context.Context, decision *placement.Decision, changes []placement.Change, earlier error) error {
-	p.againIn(decision.Recheck)
-	writeErr := errors.Join(p.write(ctx, changes), p.heal(ctx, decision.Stuck))
+	defer func() { p.againIn(decision.Recheck()) }()
+	p.pp.Status.Evictions = decision.Records()
+	writeErr := errors.Join(p.write(ctx, changes), p.heal(ctx, decision))
+	p.notify(decision)
 	if err := errors.Join(earlier, writeErr); err != nil {
 		placement.MarkWorking(p.pp, v1alpha1.ReasonPodWriteFailed, err.Error())
 		return errors.Join(writeErr, p.publish(ctx, nil))
 	}
-	if len(decision.Changes) > changesPerPass && decision.Changes[changesPerPass].Ungate {
-		placement.MarkWorking(p.pp, v1alpha1.ReasonPlacing, "Pods are being pinned to their nodes.")
-		return p.publish(ctx, nil)
+	if p.awaitsBinding(decision) {
+		return nil
 	}
 	decision.Mark(p.pp)
+	if len(decision.Changes) > changesPerPass && slices.ContainsFunc(decision.Changes[changesPerPass:], ungates) {
+		placement.MarkWorking(p.pp, v1alpha1.ReasonPlacing, "Pods are on their way to nodes.")
+		return p.publish(ctx, nil)
+	}
 	return errors.Join(p.rebalance(ctx, decision), p.publish(ctx, decision))
 }

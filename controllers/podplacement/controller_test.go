@@ -54,6 +54,7 @@ func TestOnePatchPinsAndKeepsTheRest(t *testing.T) {
 	f.await(pp, "Solved 1+0")
 	got := new(corev1.Pod)
 	f.check(admin.Get(t.Context(), client.ObjectKeyFromObject(pod), got))
+	delete(got.Annotations, placement.PinAnnotation)
 	if diff := cmp.Diff(want.Spec, got.Spec) + cmp.Diff(want.Annotations, got.Annotations); diff != "" {
 		t.Errorf("the pod (-want +got):\n%s", diff)
 	}
@@ -102,45 +103,46 @@ func TestYoungerPlacementTakesOverFromTheOlder(t *testing.T) {
 	f.wantPins("a a")
 }
 
-func ofAJob(pod *corev1.Pod) {
-	pod.OwnerReferences = []metav1.OwnerReference{{APIVersion: "batch/v1", Kind: "Job", Name: "job", UID: "1", Controller: new(true)}}
+func ownedBy(apiVersion, kind string) func(*corev1.Pod) {
+	return func(pod *corev1.Pod) {
+		pod.OwnerReferences = []metav1.OwnerReference{{APIVersion: apiVersion, Kind: kind, Name: "web", UID: types.UID(kind), Controller: new(true)}}
+	}
 }
 
-func TestReplacementAvoidsANodeThatTheSchedulerRefused(t *testing.T) {
-	f := newFixture(t)
-	f.node("a", 8)
-	f.node("b", 8)
-	first := f.pod("first", ofAJob)
-	pp := f.placement("web", 2, func(pp *v1alpha1.PodPlacement) {
-		pp.Spec.Cost = &v1alpha1.PlacementCost{Expression: `node.name == "a" ? 0 : 1`}
-	})
-	f.eventually("a", f.pins)
-
-	f.beforeDecision.Store(new(func(s *placement.Snapshot) { s.Now = s.Now.Add(2 * time.Minute) }))
-	refusal := `{"status":{"conditions":[{"type":"PodScheduled","status":"False","reason":"Unschedulable"}]}}`
-	f.check(admin.Status().Patch(t.Context(), first, client.RawPatch(types.MergePatchType, []byte(refusal))))
-	f.awaitEvent(pp, v1alpha1.ReasonPinStuck, "refused by the scheduler")
-	f.pod("second", ofAJob)
-	f.eventually("b", f.pins)
+// skipAhead makes every pin old enough to be healed.
+func (f *fixture) skipAhead() {
+	f.beforeDecision.Store(new(func(s *placement.Snapshot) { s.Now = s.Now.Add(10 * time.Second) }))
 }
 
-func TestStuckPodIsEvictedOnlyIfItHasAController(t *testing.T) {
+func TestStuckPodIsEvictedOnlyIfThatIsHarmless(t *testing.T) {
 	f := newFixture(t)
 	node := f.node("a", 8)
-	bare := f.pod("bare")
-	owned := f.pod("owned", ofAJob)
-	pp := f.placement("web", 2)
-	f.await(pp, "Solved 2+0")
+	f.node("b", 8)
+	bare, job, replica := f.pod("bare"), f.pod("job", ownedBy("batch/v1", "Job")), f.pod("replica", ownedBy("apps/v1", "ReplicaSet"))
+	pp := f.placement("web", 3, func(pp *v1alpha1.PodPlacement) {
+		pp.Spec.Cost = &v1alpha1.PlacementCost{Expression: `node.name == "a" ? 0 : 1`}
+	})
+	f.await(pp, "Solved 3+0")
 
+	f.skipAhead()
 	f.patch(node, `{"spec":{"unschedulable":true}}`)
-	f.awaitEvent(bare, v1alpha1.ReasonPinStuck, `node "a", which is cordoned`)
-	f.awaitEvent(pp, v1alpha1.ReasonPinStuck, `Evicted pod "owned"`)
-	f.await(pp, "PartlyMatched 0+1")
-	if err := admin.Get(t.Context(), client.ObjectKeyFromObject(owned), owned); !apierrors.IsNotFound(err) {
-		t.Errorf("getting the pod with a controller: %v, want it gone", err)
+	f.awaitEvent(bare, v1alpha1.ReasonPinStuck, "1 node cordoned")
+	f.awaitEvent(job, v1alpha1.ReasonPinStuck, `PodPlacement "web"`)
+	f.awaitEvent(pp, v1alpha1.ReasonPinStuck, `Evicted pod "replica"`)
+	f.awaitEvent(pp, v1alpha1.ReasonPodsNotBound, "")
+	f.await(pp, "PartlyMatched 0+2")
+	if err := admin.Get(t.Context(), client.ObjectKeyFromObject(replica), replica); !apierrors.IsNotFound(err) {
+		t.Errorf("getting the pod of a ReplicaSet: %v, want it gone", err)
 	}
 	f.patch(node, `{"spec":{"unschedulable":false}}`)
-	f.await(pp, "Solved 1+0")
+	f.await(pp, "Solved 2+0")
+}
+
+func TestGatedPodIsToldThatItsPlacementFailed(t *testing.T) {
+	f := newFixture(t)
+	f.node("a", 8)
+	f.placement("web", 1, func(pp *v1alpha1.PodPlacement) { pp.Spec.Cost = &v1alpha1.PlacementCost{Expression: "1 +"} })
+	f.awaitEvent(f.pod("web"), v1alpha1.ReasonNoPlacement, `"web", which it belongs to, has failed (InvalidSpec)`)
 }
 
 func TestHeartbeatsCauseNoSolve(t *testing.T) {

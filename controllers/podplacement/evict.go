@@ -1,8 +1,8 @@
 package podplacement
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -11,7 +11,6 @@ import (
 	policyv1 "k8s.io/api/policy/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/types"
 	policyclient "k8s.io/client-go/kubernetes/typed/policy/v1"
 	"k8s.io/client-go/rest"
 	ctrl "sigs.k8s.io/controller-runtime"
@@ -19,14 +18,14 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/metrics"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
-const (
-	// evictionDoubt is how long an eviction that got no answer is taken to have happened.
-	evictionDoubt = time.Minute
-	// shunFor is how long pods are kept off a node that the scheduler refused.
-	shunFor = 10 * time.Minute
-)
+// evictionDoubt is how long an eviction that got no answer is taken to have happened.
+const evictionDoubt = time.Minute
+
+// healsPerPass keeps evictions, which are made one by one, from holding up pins.
+const healsPerPass = 50
 
 // evictor calls the Eviction API once. The usual clients would sit out each
 // Retry-After of a disruption budget, and hold up the pass.
@@ -59,7 +58,8 @@ func (p *pass) evict(ctx context.Context, pod *corev1.Pod) (bool, error) {
 	case apierrors.IsConflict(err) || apierrors.IsNotFound(err):
 		p.againIn(soon)
 		return false, nil
-	case !refused(err) && !underManyBudgets(err):
+	case pod.Spec.NodeName != "" && !refused(err) && !underManyBudgets(err):
+		// A pod in flight, by contrast, keeps its claims until it is known to be gone.
 		p.pods.evicted(pod, time.Now().Add(evictionDoubt))
 		p.againIn(evictionDoubt)
 	}
@@ -71,34 +71,35 @@ func underManyBudgets(err error) bool {
 	return strings.Contains(err.Error(), "more than one PodDisruptionBudget")
 }
 
-// heal evicts pods whose pins can no longer be met, since a pin cannot be changed.
-func (p *pass) heal(ctx context.Context, stuck []placement.Stuck) (failure error) {
-	told := map[types.UID]bool{}
+// heal evicts pods whose pins cannot be met, since a pin cannot be changed.
+func (p *pass) heal(ctx context.Context, decision *placement.Decision) (failure error) {
+	stuck, before := decision.Stuck[:min(len(decision.Stuck), healsPerPass)], p.pp.Status.Evictions
+	if len(stuck) == 0 {
+		return nil
+	}
+	if err := p.saveEvictions(ctx, decision.RecordHealing(before, stuck)); err != nil {
+		return err
+	}
+	var done []placement.Stuck
 	for _, s := range stuck {
-		if !s.Evict {
-			if told[s.Pod.UID] = true; !p.told[s.Pod.UID] {
-				p.events.Eventf(s.Pod, nil, corev1.EventTypeWarning, v1alpha1.ReasonPinStuck, "Heal",
-					"The pod is pinned to node %q, which is %s. No controller would replace the pod, so it stays until you delete it.", s.Node, s.Cause)
-			}
-			continue
+		evicted, err := p.evict(ctx, s.Pod)
+		if err != nil && failure == nil {
+			failure = fmt.Errorf("evicting pod %q: %w", s.Pod.Name, err)
 		}
-		if s.Shun {
-			p.shunned[shun{metav1.GetControllerOfNoCopy(s.Pod).UID, s.Node}] = time.Now().Add(shunFor)
+		if evicted || (err != nil && !refused(err)) {
+			done = append(done, s)
 		}
-		if evicted, err := p.evict(ctx, s.Pod); err != nil {
-			failure = cmp.Or(failure, fmt.Errorf("evicting pod %q: %w", s.Pod.Name, err))
-		} else if evicted {
+		if evicted {
 			p.announce(ctx, s.Pod, corev1.EventTypeWarning, v1alpha1.ReasonPinStuck, "Heal",
-				fmt.Sprintf("Evicted pod %q, as it was pinned to node %q, which is %s.", s.Pod.Name, s.Node, s.Cause))
+				fmt.Sprintf("Evicted pod %q, which never ran, as it %s.", s.Pod.Name, s.Cause))
 		}
 	}
-	p.told = told
-	return failure
+	return errors.Join(failure, p.saveEvictions(ctx, decision.RecordHealing(before, done)))
 }
 
 // announce records an eviction on the placement, which outlives the pod.
 func (p *pass) announce(ctx context.Context, pod *corev1.Pod, eventType, reason, action, message string) {
 	ctrl.LoggerFrom(ctx).Info("Evicted a pod", "pod", pod.Name, "reason", reason, "message", message)
 	metrics.Evictions.WithLabelValues(reason).Inc()
-	p.events.Eventf(p.pp, pod, eventType, reason, action, "%s", message)
+	p.events.Eventf(p.pp, pod, eventType, reason, action, "%s", words.EventNote(message))
 }

@@ -8,11 +8,10 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/placement"
 )
 
 // memory is what one pass of a placement leaves for the next. No maximum
-// depends on it, so a restart may lose it.
+// and no guard on evictions depends on it, so a restart may lose it.
 type memory struct {
 	uid types.UID
 	// caughtUp says that the view has shown every pin made before this process began.
@@ -24,23 +23,19 @@ type memory struct {
 	// nextStatus is the earliest time to write it again for the same generation.
 	nextStatus time.Time
 
-	// shunned holds the nodes that the scheduler refused, and until when.
-	shunned map[shun]time.Time
-	// told holds the stuck pods that have had their event.
-	told map[types.UID]bool
+	// placingSince is when pods last began to be on their way, or zero if none are.
+	placingSince time.Time
 
-	// round is the state before the last evictions, until they are seen to have helped.
-	round *placement.Round
+	// told holds the last event of each pod that waits.
+	told map[types.UID]notice
+	// lost holds the pods that are bound to nodes which the API server does not have.
+	lost map[types.UID]bool
+
 	// blocked holds the pods whose eviction was refused, the latest with blockedBy.
 	blocked   map[types.UID]bool
 	blockedBy string
 	// nextEviction is the earliest time to try again after a refusal.
 	nextEviction time.Time
-}
-
-type shun struct {
-	controller types.UID
-	node       string
 }
 
 // memories is safe for concurrent use. Each memory is used by one pass at a time.
@@ -57,7 +52,7 @@ func (m *memories) of(pp *v1alpha1.PodPlacement) *memory {
 		m.byKey = map[client.ObjectKey]*memory{}
 	}
 	if known := m.byKey[key]; known == nil || known.uid != pp.UID {
-		m.byKey[key] = &memory{uid: pp.UID, shunned: map[shun]time.Time{}, blocked: map[types.UID]bool{}}
+		m.byKey[key] = &memory{uid: pp.UID, blocked: map[types.UID]bool{}}
 	}
 	return m.byKey[key]
 }

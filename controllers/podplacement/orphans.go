@@ -6,10 +6,12 @@ import (
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/meta"
 	"k8s.io/client-go/tools/events"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/builder"
 	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/event"
 	"sigs.k8s.io/controller-runtime/pkg/handler"
 	"sigs.k8s.io/controller-runtime/pkg/predicate"
 
@@ -17,12 +19,8 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/placement"
 )
 
-const (
-	// orphanGrace lets a placement that is applied with its workload arrive second.
-	orphanGrace = 5 * time.Second
-	// orphanReminder repeats an event before the API server lets it expire.
-	orphanReminder = 30 * time.Minute
-)
+// orphanGrace lets a placement that is applied with its workload arrive second.
+const orphanGrace = 5 * time.Second
 
 // orphanReporter tells a gated pod that nothing will remove its gate.
 type orphanReporter struct {
@@ -36,10 +34,14 @@ func setupOrphans(mgr ctrl.Manager) error {
 		pod, ok := object.(*corev1.Pod)
 		return ok && placement.Gated(pod)
 	})
+	changed := predicate.Funcs{UpdateFunc: func(e event.UpdateEvent) bool {
+		old, pp := e.ObjectOld.(*v1alpha1.PodPlacement), e.ObjectNew.(*v1alpha1.PodPlacement)
+		return old.Generation != pp.Generation || failure(old) != failure(pp)
+	}}
 	return ctrl.NewControllerManagedBy(mgr).
 		Named("gatedpod").
 		For(&corev1.Pod{}, builder.WithPredicates(gated)).
-		Watches(&v1alpha1.PodPlacement{}, handler.EnqueueRequestsFromMapFunc(r.gatedPods), builder.WithPredicates(predicate.GenerationChangedPredicate{})).
+		Watches(&v1alpha1.PodPlacement{}, handler.EnqueueRequestsFromMapFunc(r.gatedPods), builder.WithPredicates(changed)).
 		Complete(r)
 }
 
@@ -54,6 +56,17 @@ func (r orphanReporter) gatedPods(ctx context.Context, pp client.Object) (reques
 		}
 	}
 	return requests
+}
+
+// failure returns the reason why a placement places nothing, or "".
+func failure(pp *v1alpha1.PodPlacement) string {
+	if ready := meta.FindStatusCondition(pp.Status.Conditions, v1alpha1.ConditionReady); ready != nil && ready.ObservedGeneration == pp.Generation {
+		switch ready.Reason {
+		case v1alpha1.ReasonInvalidSpec, v1alpha1.ReasonTooLarge, v1alpha1.ReasonTimeout, v1alpha1.ReasonInternalError:
+			return ready.Reason
+		}
+	}
+	return ""
 }
 
 // Reconcile looks at one pod.
@@ -76,10 +89,12 @@ func (r orphanReporter) Reconcile(ctx context.Context, req ctrl.Request) (ctrl.R
 		cause = fmt.Sprintf("PodPlacement %q, which it belongs to, has spec.mode Plan", owner.Name)
 	case owner.Spec.Suspend:
 		cause = fmt.Sprintf("PodPlacement %q, which it belongs to, is suspended", owner.Name)
+	case failure(owner) != "":
+		cause = fmt.Sprintf("PodPlacement %q, which it belongs to, has failed (%s)", owner.Name, failure(owner))
 	default:
 		return ctrl.Result{}, nil
 	}
 	r.events.Eventf(&pod, nil, corev1.EventTypeWarning, v1alpha1.ReasonNoPlacement, "Place",
 		"The pod waits at the gate %s, but %s.", v1alpha1.PlacementGate, cause)
-	return ctrl.Result{RequeueAfter: orphanReminder}, nil
+	return ctrl.Result{RequeueAfter: eventReminder}, nil
 }

@@ -51,7 +51,8 @@ func TestMaximumHoldsWhenTheCacheStartsBehind(t *testing.T) {
 	pp, late := f.lateFirst()
 	f.network.stale.Store(true)
 	// As a process before this one would have.
-	f.check(admin.Patch(t.Context(), placement.Change{Pod: late, Ungate: true, Node: "a"}.Result(), client.MergeFrom(late)))
+	f.patch(late, `{"metadata":{"annotations":{"mmdc.dev/pinned-to":"a"}},"spec":{"schedulingGates":null,"affinity":{"nodeAffinity":{
+		"requiredDuringSchedulingIgnoredDuringExecution":{"nodeSelectorTerms":[{"matchFields":[{"key":"metadata.name","operator":"In","values":["a"]}]}]}}}}}`)
 	f.patch(pp, widen)
 	f.eventually("true", func() string { return fmt.Sprint(f.network.lists.Load() >= 3) })
 	f.wantPins("a")

@@ -7,68 +7,65 @@ import (
 	"strings"
 	"time"
 
-	appsv1 "k8s.io/api/apps/v1"
-	autoscalingv1 "k8s.io/api/autoscaling/v1"
 	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/types"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
 )
 
-// evictionRetry is the pause before asking again about what is not watched:
-// disruption budgets, and the replicas that controllers want.
+// evictionRetry is the pause before asking again about disruption budgets, which
+// are not watched.
 const evictionRetry = 5 * time.Second
 
 // rebalance makes the next round of evictions, if one is due, and sets the
 // Balanced condition.
 func (p *pass) rebalance(ctx context.Context, decision *placement.Decision) error {
-	if p.round != nil && decision.Quiet() && decision.Round().Closes(*p.round) {
-		p.round = nil
-	}
 	mark := func(reason, message string) {
 		placement.MarkBalance(p.pp, reason, fmt.Sprintf("The best assignment moves %d of the pods. %s", decision.Misplaced(), message))
 	}
 	switch spec := &p.pp.Spec; {
+	case decision.Misplaced() == 0 && decision.Unmovable():
+		placement.MarkBalance(p.pp, v1alpha1.ReasonNoGainfulMove,
+			"A better assignment would move pods that are never evicted: those that the operator did not pin, or that have no ReplicaSet or StatefulSet.")
 	case decision.Misplaced() == 0:
 		clear(p.blocked)
 		placement.MarkBalance(p.pp, v1alpha1.ReasonBalanced, "No pod is misplaced.")
 	case spec.Mode != v1alpha1.ModeEnforce || spec.Rebalance == nil:
 		mark(v1alpha1.ReasonRebalanceOff, "Pods are moved only under Enforce, with spec.rebalance set.")
 	case !decision.Quiet():
-		mark(v1alpha1.ReasonRebalancing, "Evictions wait for pods that are starting or stopping.")
-	case p.round != nil && decision.Round().Fruitless(*p.round):
+		mark(v1alpha1.ReasonRebalancing, "Evictions wait for rollouts, and for pods that are starting or stopping.")
+	case decision.Fruitless():
 		mark(v1alpha1.ReasonNoGainfulMove, "The last evictions gained nothing, so there are no more until the spec, the nodes or the number of pods change.")
 	case time.Now().Before(p.nextEviction):
 		p.againIn(time.Until(p.nextEviction))
 		mark(v1alpha1.ReasonEvictionBlocked, p.blockedBy)
 	case len(decision.Moves(1, func(*corev1.Pod) bool { return true })) == 0:
 		mark(v1alpha1.ReasonNoGainfulMove, "No pod can move by itself to a free place that is strictly better.")
+	case decision.Budget() == 0:
+		p.againIn(evictionRetry)
+		mark(v1alpha1.ReasonRebalancing, "Evictions wait for pods that are missing or not Ready (spec.rebalance.maxUnavailable).")
 	default:
-		replicas, err := p.replicas(ctx, decision.Controllers())
-		if err != nil {
+		moves := p.nextMoves(decision)
+		if err := p.saveEvictions(ctx, decision.RecordRound(p.pp.Status.Evictions, moves[0].Pod)); err != nil {
 			return err
 		}
-		mark(p.evictRound(ctx, decision, decision.Budget(replicas)))
+		mark(p.evictRound(ctx, moves))
 	}
 	return nil
 }
 
-func (p *pass) evictRound(ctx context.Context, decision *placement.Decision, budget int) (reason, message string) {
-	if budget == 0 {
-		p.againIn(evictionRetry)
-		return v1alpha1.ReasonRebalancing, "Evictions wait for pods that are missing or not Ready (spec.rebalance.maxUnavailable)."
-	}
-	// Pods that were refused wait until all others have been tried.
+// nextMoves leaves pods that were refused until all others have been tried.
+func (p *pass) nextMoves(decision *placement.Decision) []placement.Move {
 	evictable := func(pod *corev1.Pod) bool { return !p.blocked[pod.UID] }
-	moves := decision.Moves(budget, evictable)
-	if len(moves) == 0 {
-		clear(p.blocked)
-		moves = decision.Moves(budget, evictable)
+	if moves := decision.Moves(decision.Budget(), evictable); len(moves) > 0 {
+		return moves
 	}
+	clear(p.blocked)
+	return decision.Moves(decision.Budget(), evictable)
+}
+
+func (p *pass) evictRound(ctx context.Context, moves []placement.Move) (reason, message string) {
 	// Each move is a gain only after those before it, so a failure ends the round.
 	for i, move := range moves {
 		evicted, err := p.evict(ctx, move.Pod)
@@ -79,9 +76,6 @@ func (p *pass) evictRound(ctx context.Context, decision *placement.Decision, bud
 		}
 		if !evicted {
 			break
-		}
-		if i == 0 {
-			p.round = new(decision.Round())
 		}
 		p.announce(ctx, move.Pod, corev1.EventTypeNormal, v1alpha1.ReasonRebalanced, "Rebalance",
 			fmt.Sprintf("Evicted pod %q from node %q, as node %q is a better place.", move.Pod.Name, move.From, move.To))
@@ -98,26 +92,4 @@ func describeRefusal(err error) string {
 		}
 	}
 	return strings.Join(parts, " ")
-}
-
-// replicas asks the API server how many pods each controller wants. That shows a
-// pod to be missing even if it was an earlier process that evicted it.
-func (p *pass) replicas(ctx context.Context, owners []metav1.OwnerReference) (map[types.UID]int32, error) {
-	replicas := map[types.UID]int32{}
-	for _, owner := range owners {
-		name := metav1.ObjectMeta{Namespace: p.key.Namespace, Name: owner.Name}
-		var object client.Object = &appsv1.ReplicaSet{ObjectMeta: name}
-		if owner.Kind == "StatefulSet" {
-			object = &appsv1.StatefulSet{ObjectMeta: name}
-		}
-		var scale autoscalingv1.Scale
-		if err := p.client.SubResource("scale").Get(ctx, object, &scale); client.IgnoreNotFound(err) != nil {
-			return nil, fmt.Errorf("reading the scale of %s %q: %w", owner.Kind, owner.Name, err)
-		}
-		// One that is gone wants none.
-		if replicas[owner.UID] = 0; scale.UID == owner.UID {
-			replicas[owner.UID] = scale.Spec.Replicas
-		}
-	}
-	return replicas, nil
 }

@@ -7,10 +7,13 @@ import (
 	"slices"
 	"time"
 
+	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
+	resourcev1 "k8s.io/api/resource/v1"
 	storagev1 "k8s.io/api/storage/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
+	"k8s.io/apimachinery/pkg/util/resourceversion"
 	toolscache "k8s.io/client-go/tools/cache"
 	"sigs.k8s.io/controller-runtime/pkg/cache"
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -19,8 +22,8 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/placement"
 )
 
-// Trim returns the transform for the manager's cache. It cuts pods and nodes
-// down to what the operator reads, and drops the managed fields of the rest.
+// Trim returns the transform for the manager's cache. It cuts pods, nodes and
+// workloads down to what the operator reads, and drops the managed fields of the rest.
 // Objects that are watched by metadata also lose their annotations, where
 // client-side apply keeps a copy of a ConfigMap's data.
 func Trim() toolscache.TransformFunc {
@@ -31,6 +34,9 @@ func Trim() toolscache.TransformFunc {
 			return placement.TrimPod(o), nil
 		case *corev1.Node:
 			return placement.TrimNode(o), nil
+		case *appsv1.Deployment, *appsv1.ReplicaSet, *appsv1.StatefulSet:
+			placement.TrimWorkload(object.(metav1.Object))
+			return object, nil
 		case *metav1.PartialObjectMetadata:
 			o.Annotations = nil
 			return strip(o)
@@ -42,18 +48,28 @@ func Trim() toolscache.TransformFunc {
 
 func (p *pass) snapshot(ctx context.Context) (*placement.Snapshot, error) {
 	var (
-		placements v1alpha1.PodPlacementList
-		nodes      corev1.NodeList
-		claims     corev1.PersistentVolumeClaimList
-		volumes    corev1.PersistentVolumeList
-		classes    storagev1.StorageClassList
+		placements   v1alpha1.PodPlacementList
+		nodes        corev1.NodeList
+		claims       corev1.PersistentVolumeClaimList
+		volumes      corev1.PersistentVolumeList
+		classes      storagev1.StorageClassList
+		devices      resourcev1.DeviceClassList
+		deployments  appsv1.DeploymentList
+		replicaSets  appsv1.ReplicaSetList
+		statefulSets appsv1.StatefulSetList
 	)
 	shared, local := client.UnsafeDisableDeepCopy, client.InNamespace(p.key.Namespace)
 	err := errors.Join(
 		p.client.List(ctx, &placements, shared, local),
 		p.client.List(ctx, &nodes, shared),
 		p.client.List(ctx, &claims, shared, local),
+		p.client.List(ctx, &deployments, shared, local),
+		p.client.List(ctx, &replicaSets, shared, local),
+		p.client.List(ctx, &statefulSets, shared, local),
 	)
+	if err == nil && p.devices {
+		err = p.client.List(ctx, &devices, shared)
+	}
 	if err == nil && len(claims.Items) > 0 {
 		err = errors.Join(p.client.List(ctx, &volumes, shared), p.client.List(ctx, &classes, shared))
 	}
@@ -62,29 +78,38 @@ func (p *pass) snapshot(ctx context.Context) (*placement.Snapshot, error) {
 	}
 
 	s := &placement.Snapshot{
-		Now:            time.Now(),
-		Placements:     placements.Items,
-		Claims:         byName(claims.Items),
-		Volumes:        byName(volumes.Items),
-		StorageClasses: byName(classes.Items),
-		Shunned:        map[types.UID][]string{},
+		Now:             time.Now(),
+		Placements:      placements.Items,
+		Claims:          byName(claims.Items),
+		Volumes:         byName(volumes.Items),
+		StorageClasses:  byName(classes.Items),
+		Workloads:       map[types.UID]*placement.Workload{},
+		DeviceResources: map[corev1.ResourceName]bool{},
 	}
 	for i := range nodes.Items {
 		s.Nodes = append(s.Nodes, &nodes.Items[i])
 	}
-	for shun, until := range p.shunned {
-		if left := until.Sub(s.Now); left > 0 {
-			s.Shunned[shun.controller] = append(s.Shunned[shun.controller], shun.node)
-			p.againIn(left)
-		} else {
-			delete(p.shunned, shun)
+	addWorkloads(s, deployments.Items)
+	addWorkloads(s, replicaSets.Items)
+	addWorkloads(s, statefulSets.Items)
+	for _, class := range devices.Items {
+		s.DeviceResources[corev1.ResourceName(resourcev1.ResourceDeviceClassPrefix+class.Name)] = true
+		if name := class.Spec.ExtendedResourceName; name != nil {
+			s.DeviceResources[corev1.ResourceName(*name)] = true
 		}
-	}
-	for _, names := range s.Shunned {
-		slices.Sort(names)
 	}
 	p.pods.fill(s)
 	return s, nil
+}
+
+func addWorkloads[T any, P interface {
+	*T
+	metav1.Object
+}](s *placement.Snapshot, items []T) {
+	for i := range items {
+		w := placement.WorkloadOf(P(&items[i]))
+		s.Workloads[w.UID] = w
+	}
 }
 
 func byName[T any, P interface {
@@ -112,8 +137,38 @@ func (p *pass) viewIsCurrent(ctx context.Context) (bool, error) {
 		return false, fmt.Errorf("listing pods: %w", err)
 	}
 	p.caughtUp = !slices.ContainsFunc(pods.Items, func(live metav1.PartialObjectMetadata) bool {
-		pin, seen := live.Annotations[v1alpha1.PinnedToAnnotation], p.pods.get(client.ObjectKeyFromObject(&live))
-		return pin != "" && (seen == nil || seen.UID != live.UID || seen.Annotations[v1alpha1.PinnedToAnnotation] != pin)
+		if live.Annotations[placement.PinAnnotation] == "" && live.Annotations[v1alpha1.PinnedToAnnotation] == "" {
+			return false
+		}
+		seen := p.pods.get(client.ObjectKeyFromObject(&live))
+		if seen == nil || seen.UID != live.UID {
+			return true
+		}
+		// A copy of a pinned pod has the annotations while it is gated.
+		order, err := resourceversion.CompareResourceVersion(seen.ResourceVersion, live.ResourceVersion)
+		return placement.Gated(seen) && (err != nil || order < 0)
 	})
 	return p.caughtUp, nil
+}
+
+// nodesAreKnown reports whether the nodes of some pods, which the cache lacks, are
+// really gone. If one is new instead, its pods count toward no maximum yet.
+func (p *pass) nodesAreKnown(ctx context.Context, strays []*corev1.Pod) (bool, error) {
+	lost, gone := map[types.UID]bool{}, map[string]bool{}
+	for _, pod := range strays {
+		if name := pod.Spec.NodeName; !p.lost[pod.UID] && !gone[name] {
+			var nodes metav1.PartialObjectMetadataList
+			nodes.SetGroupVersionKind(corev1.SchemeGroupVersion.WithKind("NodeList"))
+			if err := p.live.List(ctx, &nodes, client.MatchingFields{metav1.ObjectNameField: name}); err != nil {
+				return false, fmt.Errorf("looking for node %q: %w", name, err)
+			}
+			if len(nodes.Items) > 0 {
+				return false, nil
+			}
+			gone[name] = true
+		}
+		lost[pod.UID] = true
+	}
+	p.lost = lost
+	return true, nil
 }

@@ -9,19 +9,16 @@ import (
 	"slices"
 	"time"
 
-	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
-	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/resourceversion"
-	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
 	"github.com/mmdc-dev/matching-operator/internal/slicing"
-	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
 const (
@@ -31,6 +28,9 @@ const (
 	// what the last write took, within these bounds.
 	minStatusPause = 250 * time.Millisecond
 	maxStatusPause = 5 * time.Second
+	// bindingPause is how long the status waits for pods to be bound before it says
+	// that they are on their way.
+	bindingPause = 2 * time.Second
 )
 
 // recallStatus starts from the last status written, if the cache is behind it.
@@ -58,7 +58,7 @@ func (p *pass) publish(ctx context.Context, decision *placement.Decision) error 
 		return err
 	}
 	if !reflect.DeepEqual(status, &p.status) {
-		if err := p.patchStatus(ctx); err != nil {
+		if err := p.patchStatus(ctx, *status.DeepCopy()); err != nil {
 			if p.superseded(ctx) {
 				return nil // The edit or the deletion has queued another pass.
 			}
@@ -67,6 +67,32 @@ func (p *pass) publish(ctx context.Context, decision *placement.Decision) error 
 		p.nextStatus = time.Now().Add(min(max(minStatusPause, 20*time.Since(start)), maxStatusPause))
 	}
 	return errors.Join(restoreErr, p.slices.Prune(ctx, p.pp, status.Slices))
+}
+
+// awaitsBinding reports whether the status is best left alone for a moment. Most
+// pods are bound before then, so Ready does not flicker with each.
+func (p *pass) awaitsBinding(decision *placement.Decision) bool {
+	if !decision.Placing() {
+		p.placingSince = time.Time{}
+		return false
+	}
+	if p.placingSince.IsZero() {
+		p.placingSince = time.Now()
+	}
+	left := bindingPause - time.Since(p.placingSince)
+	p.againIn(left)
+	return left > 0
+}
+
+// saveEvictions writes the records at once, and leaves the rest of the status as stored.
+func (p *pass) saveEvictions(ctx context.Context, records []v1alpha1.EvictionRecord) error {
+	p.pp.Status.Evictions = records
+	if equality.Semantic.DeepEqual(records, p.status.Evictions) {
+		return nil
+	}
+	status := p.status
+	status.Evictions = records
+	return p.patchStatus(ctx, status)
 }
 
 // restore puts back the published slices. One that is lost for good is replaced by
@@ -98,8 +124,8 @@ func (p *pass) setAssignments(ctx context.Context, decision *placement.Decision)
 }
 
 // patchStatus replaces the status, provided that the spec is still the one read.
-func (p *pass) patchStatus(ctx context.Context) error {
-	status, err := json.Marshal(p.pp.Status)
+func (p *pass) patchStatus(ctx context.Context, next v1alpha1.PodPlacementStatus) error {
+	status, err := json.Marshal(next)
 	if err != nil {
 		return err
 	}
@@ -112,8 +138,8 @@ func (p *pass) patchStatus(ctx context.Context) error {
 	}
 	// Events about one resource version are folded into a series.
 	p.pp.ResourceVersion = reply.ResourceVersion
-	p.recordReady(ctx)
-	p.status, p.statusVersion = p.pp.Status, reply.ResourceVersion
+	p.recordConditions(ctx, next.Conditions)
+	p.status, p.statusVersion = next, reply.ResourceVersion
 	return nil
 }
 
@@ -128,31 +154,4 @@ func (p *pass) metadata() *metav1.PartialObjectMetadata {
 	object := &metav1.PartialObjectMetadata{ObjectMeta: metav1.ObjectMeta{Namespace: p.key.Namespace, Name: p.key.Name}}
 	object.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.PodPlacementKind))
 	return object
-}
-
-// recordReady emits an event when the reason of Ready has changed.
-func (p *pass) recordReady(ctx context.Context) {
-	before := meta.FindStatusCondition(p.status.Conditions, v1alpha1.ConditionReady)
-	ready := meta.FindStatusCondition(p.pp.Status.Conditions, v1alpha1.ConditionReady)
-	if before != nil && before.Reason == ready.Reason {
-		return
-	}
-	ctrl.LoggerFrom(ctx).Info("The state changed", "generation", p.pp.Generation, "reason", ready.Reason, "message", ready.Message)
-	eventType := corev1.EventTypeWarning
-	switch ready.Reason {
-	case v1alpha1.ReasonSolved, v1alpha1.ReasonPlacing, v1alpha1.ReasonSuspended:
-		eventType = corev1.EventTypeNormal
-	}
-	p.record(eventType, ready.Reason, ready.Message)
-}
-
-// publishFailed tells the user, who alone can mend a quota or a policy that is in the way.
-func (p *pass) publishFailed(ctx context.Context, err error) {
-	if ctx.Err() == nil {
-		p.record(corev1.EventTypeWarning, slicing.ReasonPublishFailed, err.Error())
-	}
-}
-
-func (p *pass) record(eventType, reason, note string) {
-	p.events.Eventf(p.pp, nil, eventType, reason, "Place", "%s", words.EventNote(note))
 }

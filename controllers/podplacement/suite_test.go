@@ -233,7 +233,7 @@ func (f *fixture) pins() string {
 	f.check(admin.List(f.t.Context(), &pods))
 	var nodes []string
 	for _, pod := range pods.Items {
-		if node := placement.PinnedTo(&pod); node != "" {
+		if node := pod.Annotations[v1alpha1.PinnedToAnnotation]; node != "" {
 			nodes = append(nodes, node)
 		}
 	}

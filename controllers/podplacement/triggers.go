@@ -1,7 +1,9 @@
 package podplacement
 
 import (
+	"cmp"
 	"context"
+	"reflect"
 	"sync"
 	"time"
 
@@ -125,8 +127,25 @@ func (t *triggers) placement(q queue, before, after client.Object) {
 	q.Add(ctrl.Request{NamespacedName: key})
 }
 
-func (t *triggers) storage(q queue, before, after client.Object) {
+// dependency handles volumes, claims and classes.
+func (t *triggers) dependency(q queue, before, after client.Object) {
 	t.wake(q, keyOf(before, after).Namespace)
+}
+
+// workload wakes the placements that select the pods of a template.
+func (t *triggers) workload(q queue, before, after client.Object) {
+	old, now := placement.WorkloadOf(before), placement.WorkloadOf(after)
+	if old != nil && now != nil && reflect.DeepEqual(old, now) {
+		return
+	}
+	namespace, template := keyOf(before, after).Namespace, labels.Set(cmp.Or(now, old).Labels)
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for key, l := range t.listeners {
+		if key.Namespace == namespace && l.selector.Matches(template) {
+			q.AddAfter(ctrl.Request{NamespacedName: key}, l.pause())
+		}
+	}
 }
 
 // node ignores heartbeats, of which a trimmed node shows only the version.
@@ -154,17 +173,22 @@ func (t *triggers) pod(q queue, before, after client.Object) {
 		}
 	}
 
-	background := roomChanged(old, pod)
+	background, queued := roomChanged(old, pod), pending(pod) && !pending(old)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for owner, l := range t.listeners {
 		selects := func(pod *corev1.Pod) bool { return pod != nil && l.selector.Matches(labels.Set(pod.Labels)) }
 		if owner.Namespace == key.Namespace && (selects(old) || selects(pod)) {
 			q.AddAfter(ctrl.Request{NamespacedName: owner}, l.pause())
-		} else if background {
+		} else if background || (queued && l.waiting) {
 			q.AddAfter(ctrl.Request{NamespacedName: owner}, l.backgroundPause(len(t.listeners)))
 		}
 	}
+}
+
+// pending pods compete for room with those that wait at the gate.
+func pending(pod *corev1.Pod) bool {
+	return pod != nil && pod.Spec.NodeName == "" && len(pod.Spec.SchedulingGates) == 0
 }
 
 // roomChanged reports whether a change to a pod matters to other pods.

@@ -35,7 +35,8 @@ type podEntry struct {
 	// evictedAt is set from an eviction until the cache shows it. If the eviction
 	// got no answer, evictedUntil is when to take it as failed.
 	evictedAt, evictedUntil time.Time
-	refusedSince            time.Time
+	// abandoned is the last node that the pod was nominated for, and not bound to.
+	abandoned string
 }
 
 func newPodView() *podView {
@@ -74,12 +75,12 @@ func (v *podView) set(key client.ObjectKey, pod *corev1.Pod) (before *corev1.Pod
 	if e.cached.ResourceVersion != pod.ResourceVersion {
 		e.assumed = nil
 	}
-	if e.cached = pod; !placement.Refused(pod) {
-		e.refusedSince = time.Time{}
-	} else if e.refusedSince.IsZero() {
-		// The condition's own time is that of the pod's creation, when it was gated.
-		e.refusedSince = now
+	if pod.Spec.NodeName != "" {
+		e.abandoned = ""
+	} else if last := e.cached.Status.NominatedNodeName; last != "" && last != pod.Status.NominatedNodeName {
+		e.abandoned = last
 	}
+	e.cached = pod
 	return before
 }
 
@@ -87,11 +88,11 @@ func (v *podView) set(key client.ObjectKey, pod *corev1.Pod) (before *corev1.Pod
 func (v *podView) fill(s *placement.Snapshot) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	s.Pods, s.RefusedSince = make([]*corev1.Pod, 0, len(v.entries)), map[types.UID]time.Time{}
+	s.Pods, s.Abandoned = make([]*corev1.Pod, 0, len(v.entries)), map[types.UID]string{}
 	for _, e := range v.entries {
 		s.Pods = append(s.Pods, e.pod(s.Now))
-		if !e.refusedSince.IsZero() {
-			s.RefusedSince[e.cached.UID] = e.refusedSince
+		if e.abandoned != "" {
+			s.Abandoned[e.cached.UID] = e.abandoned
 		}
 	}
 }
@@ -127,7 +128,7 @@ func (v *podView) assume(changes []placement.Change) (taken []placement.Change) 
 	for _, c := range changes {
 		if e := v.at(c.Pod); e != nil && e.assumed == nil {
 			e.assumed, taken = c.Result(), append(taken, c)
-			if c.Node != "" {
+			if c.Pin != nil {
 				v.pins++
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 	corev1 "k8s.io/api/core/v1"
@@ -21,8 +22,16 @@ import (
 
 const concurrentWrites = 16
 
+func ungates(c placement.Change) bool { return c.Pin != nil }
+
 // write sends changes that the view has assumed, and returns the first failure.
+// The order of a rollout's deletions is in place before a new pod can start.
 func (p *pass) write(ctx context.Context, changes []placement.Change) error {
+	first := max(0, slices.IndexFunc(changes, ungates))
+	return cmp.Or(p.writeAll(ctx, changes[:first]), p.writeAll(ctx, changes[first:]))
+}
+
+func (p *pass) writeAll(ctx context.Context, changes []placement.Change) error {
 	failures := make([]error, len(changes))
 	var group errgroup.Group
 	group.SetLimit(concurrentWrites)
@@ -47,9 +56,14 @@ func (p *pass) writeOne(ctx context.Context, c placement.Change) error {
 	// Asking for metadata only keeps the reply small.
 	reply := &metav1.PartialObjectMetadata{ObjectMeta: metav1.ObjectMeta{Namespace: c.Pod.Namespace, Name: c.Pod.Name}}
 	reply.SetGroupVersionKind(corev1.SchemeGroupVersion.WithKind("Pod"))
-	switch err = p.client.Patch(ctx, reply, client.RawPatch(types.MergePatchType, patch)); {
+	if c.Nominate != nil {
+		err = p.client.Status().Patch(ctx, reply, client.RawPatch(types.MergePatchType, patch))
+	} else {
+		err = p.client.Patch(ctx, reply, client.RawPatch(types.MergePatchType, patch))
+	}
+	switch {
 	case err == nil:
-		if c.Ungate && c.Node == "" {
+		if c.Pin != nil && c.Pin.Released() {
 			p.events.Eventf(c.Pod, nil, corev1.EventTypeNormal, v1alpha1.ReasonReleased, "Release",
 				"PodPlacement %q has no place for the pod, and has left it to the scheduler.", p.key.Name)
 		}
@@ -77,9 +91,14 @@ func refused(err error) bool {
 type podPatch struct {
 	Metadata struct {
 		ResourceVersion string             `json:"resourceVersion"`
-		Annotations     map[string]*string `json:"annotations"`
+		Annotations     map[string]*string `json:"annotations,omitempty"`
 	} `json:"metadata"`
-	Spec *specPatch `json:"spec,omitempty"`
+	Spec   *specPatch   `json:"spec,omitempty"`
+	Status *statusPatch `json:"status,omitempty"`
+}
+
+type statusPatch struct {
+	NominatedNodeName string `json:"nominatedNodeName"`
 }
 
 type specPatch struct {
@@ -91,14 +110,18 @@ func mergePatch(c placement.Change) ([]byte, error) {
 	var patch podPatch
 	annotations, result := map[string]*string{}, c.Result()
 	patch.Metadata.ResourceVersion, patch.Metadata.Annotations = c.Pod.ResourceVersion, annotations
-	if c.Ungate {
+	if c.Pin != nil {
 		patch.Spec = &specPatch{SchedulingGates: result.Spec.SchedulingGates}
-		annotations[v1alpha1.PinnedToAnnotation] = nil
+		if affinity := result.Spec.Affinity; affinity != c.Pod.Spec.Affinity {
+			patch.Spec.Affinity = &corev1.Affinity{NodeAffinity: affinity.NodeAffinity}
+		}
+		annotations[placement.PinAnnotation], annotations[v1alpha1.PinnedToAnnotation] = new(result.Annotations[placement.PinAnnotation]), nil
 	}
 	if c.Node != "" {
-		required := result.Spec.Affinity.NodeAffinity.RequiredDuringSchedulingIgnoredDuringExecution
-		patch.Spec.Affinity = &corev1.Affinity{NodeAffinity: &corev1.NodeAffinity{RequiredDuringSchedulingIgnoredDuringExecution: required}}
 		annotations[v1alpha1.PinnedToAnnotation] = &c.Node
+	}
+	if c.Nominate != nil {
+		patch.Status = &statusPatch{*c.Nominate}
 	}
 	if c.DeletionCost != "" {
 		annotations[corev1.PodDeletionCost] = &c.DeletionCost

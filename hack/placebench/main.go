@@ -1,6 +1,6 @@
 // Command placebench measures pod placement. Run it from the top of the repository.
 //
-//	go run ./hack/placebench plan [SHAPE]           50,000 pods on 5,000 nodes, in memory
+//	go run ./hack/placebench plan [SHAPE]           150,000 pods on 5,000 nodes, in memory
 //	go run ./hack/placebench rollout                2,000 replicas on a local cluster, with and without the operator
 //	go run ./hack/placebench trace NODES.csv PODS.csv   a cluster trace of mixed sizes
 //

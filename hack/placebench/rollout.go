@@ -97,7 +97,7 @@ func rollout(ctx context.Context, placed bool) (elapsed time.Duration, counts []
 func addNodes(ctx context.Context, admin client.Client) error {
 	rng := rand.New(rand.NewPCG(*seed, 0))
 	for i := range rolloutNodes {
-		if err := admin.Create(ctx, newNode(i, rng)); err != nil {
+		if err := admin.Create(ctx, newNode(i, 4, rng)); err != nil {
 			return err
 		}
 	}

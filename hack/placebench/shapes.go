@@ -15,9 +15,9 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/placement"
 )
 
-const planPods, planNodes, zones = 50_000, 5_000, 5
+const planPods, planNodes, zones = 150_000, 5_000, 5
 
-// shape varies a plan for gated pods of one size, with 1 to 12 on each node.
+// shape varies a plan for gated pods of one size, with 1 to 36 on each node.
 type shape struct {
 	name string
 	spec func(*v1alpha1.PodPlacementSpec)
@@ -53,7 +53,7 @@ func between(least, most int32) v1alpha1.PodBounds {
 }
 
 func boundZones(s *v1alpha1.PodPlacementSpec) {
-	s.PerDomain = &v1alpha1.PerDomain{TopologyKey: corev1.LabelTopologyZone, PodBounds: between(9_500, 10_200)}
+	s.PerDomain = &v1alpha1.PerDomain{TopologyKey: corev1.LabelTopologyZone, PodBounds: between(28_500, 30_600)}
 }
 
 func priceNodes(s *v1alpha1.PodPlacementSpec) {
@@ -62,8 +62,9 @@ func priceNodes(s *v1alpha1.PodPlacementSpec) {
 
 func nodeName(i int) string { return fmt.Sprintf("node-%04d", i) }
 
-func newNode(i int, rng *rand.Rand) *corev1.Node {
-	node := controlplane.NewNode(nodeName(i), 4<<rng.IntN(4), map[string]string{
+// newNode has from one to eight times some CPUs.
+func newNode(i int, cpus int64, rng *rand.Rand) *corev1.Node {
+	node := controlplane.NewNode(nodeName(i), cpus<<rng.IntN(4), map[string]string{
 		corev1.LabelTopologyZone: strconv.Itoa(rng.IntN(zones)),
 		"price":                  strconv.FormatFloat(1+9*rng.Float64(), 'f', 3, 64),
 	})
@@ -105,12 +106,12 @@ func newPod(name string) *corev1.Pod {
 
 func (s shape) build() (*v1alpha1.PodPlacement, *placement.Snapshot) {
 	rng := rand.New(rand.NewPCG(*seed, 0))
-	pp, snapshot := newPlacement(1, 12), new(placement.Snapshot)
+	pp, snapshot := newPlacement(1, 36), new(placement.Snapshot)
 	if s.spec != nil {
 		s.spec(&pp.Spec)
 	}
 	for i := range planNodes {
-		snapshot.Nodes = append(snapshot.Nodes, placement.TrimNode(newNode(i, rng)))
+		snapshot.Nodes = append(snapshot.Nodes, placement.TrimNode(newNode(i, 12, rng)))
 	}
 	for range planPods {
 		pod := newPod(fmt.Sprintf("web-5d8f7c9b6-%x", rng.Uint64()))

@@ -1,5 +1,5 @@
 # What kwok does in place of the kubelets: nodes become Ready, and pods start and
-# stop at once.
+# stop at once, or after the time in their annotations start-after and stop-after.
 apiVersion: kwok.x-k8s.io/v1alpha1
 kind: Stage
 metadata: {name: node-starts}
@@ -33,6 +33,10 @@ spec:
     matchExpressions:
     - {key: .metadata.deletionTimestamp, operator: DoesNotExist}
     - {key: .status.phase, operator: In, values: [Pending]}
+  delay:
+    durationMilliseconds: 0
+    durationFrom: {expressionFrom: '.metadata.annotations["start-after"]'}
+    jitterDurationFrom: {expressionFrom: '.metadata.annotations["start-within"]'}
   next:
     statusTemplate: |
       phase: Running
@@ -58,7 +62,6 @@ spec:
   selector:
     matchExpressions:
     - {key: .metadata.deletionTimestamp, operator: Exists}
-  # This annotation, such as 2s, makes a pod slow to stop.
   delay:
     durationMilliseconds: 0
     durationFrom: {expressionFrom: '.metadata.annotations["stop-after"]'}

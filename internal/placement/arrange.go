@@ -13,6 +13,8 @@ type arranger struct {
 	// now, unless nil, also has the pods that are leaving. Among equally good
 	// places, those are preferred that are free in it.
 	now *layout
+	// ties, unless nil, choose among nodes that are otherwise equal.
+	ties *tieBreaks
 }
 
 // arrange returns the new layout, and whether it is proven to be the best.
@@ -98,16 +100,16 @@ func (a arranger) sizeBySize(ctx context.Context, l *layout, pods []*pod) error 
 	return nil
 }
 
-// groupBy keeps the order of the pods, and orders groups by their first.
-func groupBy[K comparable](pods []*pod, key func(*pod) K) (groups [][]*pod) {
+// groupBy keeps the order of the items, and orders groups by their first.
+func groupBy[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
 	index := map[K]int{}
-	for _, p := range pods {
-		k := key(p)
+	for _, item := range items {
+		k := key(item)
 		i, ok := index[k]
 		if !ok {
 			i, index[k], groups = len(groups), len(groups), append(groups, nil)
 		}
-		groups[i] = append(groups[i], p)
+		groups[i] = append(groups[i], item)
 	}
 	return groups
 }

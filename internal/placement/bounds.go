@@ -63,17 +63,26 @@ func (m *model) readNodes() error {
 
 	m.nodes = make([]node, len(m.snapshot.Nodes))
 	m.nodeIndex = make(map[string]int, len(m.nodes))
+	m.hostnames = make(map[string][]int, len(m.nodes))
+	usual := unbounded.with(perNode.PodBounds)
+	m.newNodeMax, m.newDomainMax = usual.max, unbounded.max
+	for _, override := range perNode.Overrides {
+		m.newNodeMax = min(m.newNodeMax, usual.with(override.PodBounds).max)
+	}
 	byName := func(a, b *corev1.Node) int { return cmp.Compare(a.Name, b.Name) }
 	for i, object := range slices.SortedFunc(slices.Values(m.snapshot.Nodes), byName) {
 		matches := func(s labels.Selector) bool { return s.Matches(labels.Set(object.Labels)) }
 		n := node{Node: object, selected: matches(selector), domain: none}
 		if n.selected {
-			n.bounds = unbounded.with(perNode.PodBounds)
+			n.bounds = usual
 			if first := slices.IndexFunc(overrides, matches); first >= 0 {
 				n.bounds = n.with(perNode.Overrides[first].PodBounds)
 			}
 		}
 		m.nodes[i], m.nodeIndex[object.Name] = n, i
+		if hostname, ok := object.Labels[corev1.LabelHostname]; ok {
+			m.hostnames[hostname] = append(m.hostnames[hostname], i)
+		}
 	}
 	return nil
 }
@@ -89,6 +98,7 @@ func (m *model) readDomains() error {
 		return err
 	}
 	usual := unbounded.with(perDomain.PodBounds)
+	m.newDomainMax = usual.max
 	found := map[string]bounds{}
 	for _, n := range m.nodes {
 		if value, ok := n.Labels[perDomain.TopologyKey]; ok && n.selected {

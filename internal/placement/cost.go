@@ -71,10 +71,10 @@ func (p *prices) row(pod *corev1.Pod) *costRow {
 func (p *prices) format(units int64) string { return decimal.Format(units, p.places) }
 
 func preferences(pod *corev1.Pod) []corev1.PreferredSchedulingTerm {
-	if pod.Spec.Affinity == nil || pod.Spec.Affinity.NodeAffinity == nil {
-		return nil
+	if affinity := ownAffinity(pod); affinity != nil && affinity.NodeAffinity != nil {
+		return affinity.NodeAffinity.PreferredDuringSchedulingIgnoredDuringExecution
 	}
-	return pod.Spec.Affinity.NodeAffinity.PreferredDuringSchedulingIgnoredDuringExecution
+	return nil
 }
 
 // price fills in the cost rows.
@@ -120,7 +120,7 @@ func (m *model) price(ctx context.Context) error {
 // costLimit is the most units that a cost may have, with room beside it for the
 // price of a move and for breaking ties.
 func (m *model) costLimit() int64 {
-	pods, classes := max(1, len(m.members)), max(1, len(m.classes))
+	pods, classes := max(1, len(m.members)+len(m.expected)), max(1, len(m.classes))
 	largest := solver.Problem{
 		Left:  slices.Repeat([]solver.Bounds{{Capacity: pods}}, classes),
 		Right: slices.Repeat([]solver.Bounds{{Capacity: 1}}, pods),

@@ -7,32 +7,37 @@ import (
 	"slices"
 	"time"
 
+	corev1 "k8s.io/api/core/v1"
+
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
-
-// releaseLag gives pinned pods a head start on released ones, which the
-// scheduler could otherwise bind into their room.
-const releaseLag = 500 * time.Millisecond
 
 // Decision is what to do about a placement, and what to say about it. Under
 // Plan there is nothing to do.
 type Decision struct {
-	// Changes are the writes to pods, those that ungate one first.
+	// Changes are the writes to pods. Those before the first with a Pin must be
+	// made before it, and those after the last can wait.
 	Changes []Change
-	// Stuck lists the pins to heal.
+	// Stuck lists the pods to evict for their pins.
 	Stuck []Stuck
-	// Recheck, unless zero, is when to decide again even if nothing has changed.
-	Recheck time.Duration
 
 	model *model
-	// current has the pods where they are or are about to be pinned.
-	current, best *layout
-	// proven says that no layout beats best. Under Enforce that covers all pods
-	// that the operator placed, and beaten says that moving more of them than it
-	// may would beat current.
+	// current has the pods where they are or are expected to be, and settled only
+	// those whose nodes are certain.
+	current, settled, best *layout
+	// proven says that no layout beats best. Under Enforce, beaten says that moving
+	// pods that are never evicted would beat current.
 	proven, beaten bool
-	// deferred counts the pods whose places are not free yet.
-	deferred int
+
+	pins        map[*pod]*pinned
+	nominations []Change
+	// ranks holds the deletion costs of outgoing pods.
+	ranks map[*pod]int
+	waits map[*pod]wait
+	// unbound holds the pods in flight that are overdue, and stranded why those
+	// that cannot be evicted are stuck.
+	unbound  map[*pod]bool
+	stranded map[*pod]string
 }
 
 // Decide fails with an *Error, with the context's error, or through a bug.
@@ -46,22 +51,24 @@ func Decide(ctx context.Context, pp *v1alpha1.PodPlacement, snapshot *Snapshot) 
 	if err != nil {
 		return nil, err
 	}
-	d := &Decision{model: m}
-	if m.enforced() {
-		d.Stuck = m.findStuck()
+	d := &Decision{
+		model: m, current: m.newLayout(func(p *pod) bool { return p.presence != leaving }),
+		pins: map[*pod]*pinned{}, ranks: map[*pod]int{}, waits: map[*pod]wait{}, unbound: map[*pod]bool{}, stranded: map[*pod]string{},
 	}
-	d.current = m.newLayout(func(p *pod) bool { return p.presence != leaving })
 	if m.enforced() {
-		if err := d.place(ctx); err != nil {
+		if err := d.enforce(ctx); err != nil {
 			return nil, err
 		}
 	}
 	if err := d.review(ctx); err != nil {
 		return nil, err
 	}
-	d.Recheck = m.recheck
 	return d, nil
 }
+
+// Recheck, unless zero, is when to decide again even if nothing has changed. It
+// covers what has been asked of the decision so far.
+func (d *Decision) Recheck() time.Duration { return d.model.recheck }
 
 func (m *model) enforced() bool { return m.spec.Mode == v1alpha1.ModeEnforce }
 
@@ -75,98 +82,89 @@ func (m *model) membersWhere(has func(*pod) bool) (pods []*pod) {
 	return pods
 }
 
-func placeable(p *pod) bool { return p.gated && p.class.rules.obstacle.cause == "" }
-
-// place finds nodes for the gated pods, around all the rest.
-func (d *Decision) place(ctx context.Context) (err error) {
-	gated := d.model.membersWhere(placeable)
-	now := d.model.newLayout(func(*pod) bool { return true })
-	if d.current, _, err = (arranger{d.current, now}).arrange(ctx, gated); err != nil {
-		return err
-	}
-	d.ungate(gated, now)
-	return nil
-}
-
-// ungate turns places into changes. A pod is pinned only into room that is free
-// now, so a maximum holds even counting pods that are terminating.
-func (d *Decision) ungate(gated []*pod, now *layout) {
+func (d *Decision) enforce(ctx context.Context) error {
 	m := d.model
-	costs := d.current.deletionCosts()
-	var releases []Change
-	for _, p := range gated {
-		switch node := d.current.at[p.index]; {
-		case node == none:
-			if m.spec.WhenFull == v1alpha1.WhenFullRelease {
-				releases = append(releases, Change{Pod: p.Pod, Ungate: true})
-			}
-		case now.refusal(p.class, node) == accepted:
-			now.move(p, node)
-			d.Changes = append(d.Changes, Change{Pod: p.Pod, Ungate: true, Node: m.nodes[node].Name, DeletionCost: costs[p]})
-		default:
-			d.deferred++
+	if slices.ContainsFunc(m.members, func(p *pod) bool { return !p.bound() }) || len(m.rollouts) > 0 {
+		ledger := m.newLedger()
+		if err := d.place(ctx, ledger); err != nil {
+			return err
 		}
+		d.heal(ledger)
 	}
-	if len(d.Changes) == 0 {
-		d.Changes = releases
-	} else if len(releases) > 0 {
-		m.recheckIn(releaseLag)
+	for _, r := range m.rollouts {
+		r.judge(d)
 	}
+	d.listChanges()
+
+	d.settled = d.current.clone()
 	for _, p := range m.members {
-		if cost, changed := costs[p]; changed && !p.gated {
-			d.Changes = append(d.Changes, Change{Pod: p.Pod, DeletionCost: cost})
+		if !d.certain(p) {
+			d.settled.move(p, none)
 		}
 	}
-}
-
-// review finds the best layout that moving pods could reach.
-func (d *Decision) review(ctx context.Context) (err error) {
-	m := d.model
-	movers := m.membersWhere(func(p *pod) bool {
-		if m.enforced() {
-			return placeable(p) || movable(p)
-		}
-		return !p.class.rules.obstacle.unsupported
-	})
-	if d.best, d.proven, err = (arranger{from: d.current}).arrange(ctx, movers); err != nil {
-		return err
-	}
-	// Pods move only for a gain, except that a plan must fit its nodes.
-	if d.best.scoreFrom(d.current).compare(d.current.score()) >= 0 && (m.enforced() || d.fitsAsIs(movers)) {
-		d.best = d.current
-	}
-	if !m.enforced() {
-		return nil
-	}
-
-	// Pods that cannot be moved again must not make their own places look optimal.
-	ours := m.membersWhere(func(p *pod) bool { return placeable(p) || (p.node != none && PinnedTo(p.Pod) != "") })
-	if len(ours) == len(movers) {
-		return nil
-	}
-	ideal, proven, err := arranger{from: d.current}.arrange(ctx, ours)
-	if err != nil {
-		return err
-	}
-	d.proven, d.beaten = d.proven && proven, ideal.scoreFrom(d.current).compare(d.current.score()) < 0
 	return nil
 }
 
-// fitsAsIs reports whether the nodes have the room for the given pods where they are.
-func (d *Decision) fitsAsIs(pods []*pod) bool {
-	for _, p := range pods {
-		if node := d.current.at[p.index]; node != none {
-			d.current.move(p, none)
-			fits := d.current.fit(p.size, node) > 0
-			if d.current.move(p, node); !fits {
-				return false
-			}
-		}
+// certain reports whether the pod is on its node, or can be bound to no other.
+func (d *Decision) certain(p *pod) bool {
+	if pin := d.pins[p]; pin != nil {
+		return pin.set != nil && pin.set.decides(pin.kind)
 	}
-	return true
+	if f := p.flight; f != nil {
+		return f.set.decides(f.kind) && p.node != none && f.refusal == nil && !d.unbound[p]
+	}
+	return p.bound()
 }
 
-// Waiting reports whether any gated pod still needs room.
-func (d *Decision) Waiting() bool {
-	return d.deferred > 0 || slices.ContainsFunc(d.model.members, func(p *pod) bool { return placeable(p) && d.current.at[p.index] == none })
+func (d *Decision) listChanges() {
+	m := d.model
+	costs := d.deletionCosts()
+	var first, pins, rest []Change
+	for _, p := range m.members {
+		c := Change{Pod: p.Pod}
+		pin := d.pins[p]
+		switch {
+		case pin != nil:
+			if c.Pin, c.DeletionCost = &pin.Pin, costs.changed(p); d.certain(p) {
+				c.Node = pin.planned
+			}
+			pins = append(pins, c)
+			continue
+		case !p.bound() || p.terminating:
+			continue
+		case p.ours && p.Annotations[v1alpha1.PinnedToAnnotation] != p.Spec.NodeName:
+			c.Node = p.Spec.NodeName
+		}
+		if c.DeletionCost = costs.changed(p); c.DeletionCost != "" && p.outgoing {
+			first = append(first, c)
+		} else if c.DeletionCost != "" || c.Node != "" {
+			rest = append(rest, c)
+		}
+	}
+	d.Changes = slices.Concat(d.nominations, first, pins, rest)
 }
+
+// Waiting reports whether any pod still needs room.
+func (d *Decision) Waiting() bool {
+	return d.model.enforced() && slices.ContainsFunc(d.model.members, func(p *pod) bool {
+		return (placeable(p) && d.pins[p] == nil) || d.unbound[p]
+	})
+}
+
+// Placing reports whether pods are about to get nodes that are not known yet.
+func (d *Decision) Placing() bool {
+	m := d.model
+	return m.enforced() && slices.ContainsFunc(m.members, func(p *pod) bool {
+		if pin := d.pins[p]; pin != nil {
+			return !pin.Released() && !d.certain(p) && len(p.Spec.SchedulingGates) == 1
+		}
+		if p.gated {
+			return d.waits[p].kind == forWave || (placeable(p) && m.awaitsCache(p))
+		}
+		return p.flight != nil && p.flight.brief && !d.certain(p)
+	})
+}
+
+// Strays returns the selected pods that are bound to nodes which the snapshot
+// lacks. No maximum has counted them.
+func (d *Decision) Strays() []*corev1.Pod { return d.model.strays }

@@ -101,7 +101,7 @@ func TestBounds(t *testing.T) {
 			w.node("c", 8)
 			w.pods(6)
 			c.edit(w)
-			w.wantPins(c.want)
+			w.wantSeats(c.want)
 		})
 	}
 }
@@ -112,7 +112,7 @@ func TestRevisionsShareTheRoom(t *testing.T) {
 	for i := range 4 {
 		w.pod().Labels["revision"] = fmt.Sprint(i % 2)
 	}
-	w.wantPins("a a a")
+	w.wantSeats("a a a")
 	w.wantReady(v1alpha1.ReasonPartlyMatched, "not proven optimal")
 }
 
@@ -147,12 +147,12 @@ func TestClosedNodeKeepsItsPodsAndLacksNone(t *testing.T) {
 	w.node("c", 8)
 	placed(w.pod(), "a")
 	w.pod()
-	if d := w.wantPins("c"); d.Misplaced() > 0 {
+	if d := w.wantSeats("c"); d.Misplaced() > 0 {
 		t.Errorf("%d pods are misplaced", d.Misplaced())
 	}
 	w.wantReady(v1alpha1.ReasonSolved, "Placed 2 of 2 pods")
 	w.pods(2)
-	w.wantPins("c c")
+	w.wantSeats("c")
 	w.wantReady(v1alpha1.ReasonPartlyMatched, `"p003" has no place: 2 nodes cordoned; 1 node at the maximum of spec.perNode.`)
 }
 
@@ -164,16 +164,23 @@ func TestTerminatingPodHoldsItsPlace(t *testing.T) {
 	w.node("b", 8)
 	placed(w.pod(), "a").DeletionTimestamp = new(metav1.NewTime(epoch))
 	w.pod()
-	w.wantPins("b") // Equally good, and free now.
+	w.wantSeats("b") // Equally good, and free now.
 
 	w.cost(`node.name == "a" ? 0 : 1`)
-	if d := w.wantPins(""); len(d.Changes) > 0 || d.Recheck != overdueAfter || d.Quiet() {
-		t.Errorf("got %+v, want a wait for the better place", d)
+	if d := w.wantSeats(""); len(d.Changes) > 0 || d.Recheck() != patience || d.Quiet() {
+		t.Errorf("got %+v, want a short wait for the cheaper place", d)
 	}
+	w.Now = epoch.Add(patience)
+	w.wantSeats("b")
+
+	w.pp.Spec.PerNode.Overrides = []v1alpha1.NodeOverride{{
+		Selector: metav1.LabelSelector{MatchLabels: map[string]string{"name": "a"}}, PodBounds: between(1, 1),
+	}}
+	w.wantSeats("") // A minimum is worth a longer wait.
 	w.Now = epoch.Add(overdueAfter)
-	w.wantPins("b")
+	w.wantSeats("b")
 	w.remove("p000")
-	w.wantPins("a")
+	w.wantSeats("a")
 }
 
 func TestHigherPriorityGetsThePlaceAndTheRestAreReleased(t *testing.T) {
@@ -182,15 +189,16 @@ func TestHigherPriorityGetsThePlaceAndTheRestAreReleased(t *testing.T) {
 	w.node("a", 1)
 	w.pod()
 	w.pod().Spec.Priority = new(int32(1))
-	for _, want := range []string{`p001 to "a", then 500ms`, `p000 to "", then 0s`} {
-		d := w.step()
-		if len(d.Changes) != 1 || !d.Changes[0].Ungate {
+	for _, want := range []string{"p001 released=false", "p000 released=true"} {
+		d := w.decide()
+		if w.apply(d); len(d.Changes) != 1 || d.Changes[0].Pin == nil {
 			t.Fatalf("got the changes %+v, want one ungating", d.Changes)
 		}
-		if got := fmt.Sprintf("%s to %q, then %v", d.Changes[0].Pod.Name, d.Changes[0].Node, d.Recheck); got != want {
+		if got := fmt.Sprintf("%s released=%v", d.Changes[0].Pod.Name, d.Changes[0].Pin.Released()); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
+	w.wantEnforced(v1alpha1.ReasonEnforced, "")
 }
 
 func TestOlderPlacementOwnsThePod(t *testing.T) {
@@ -201,65 +209,17 @@ func TestOlderPlacementOwnsThePod(t *testing.T) {
 	rival := *w.pp.DeepCopy()
 	rival.Name, rival.Spec.PodSelector.MatchLabels = "zebra", map[string]string{"tier": "front"}
 	w.Placements = []v1alpha1.PodPlacement{rival, *w.pp}
-	w.wantPins("a a")
+	w.wantSeats("a a")
 
 	w.Placements[0].CreationTimestamp.Time = epoch.Add(-time.Second)
-	w.wantPins("a")
+	w.wantSeats("a")
 	w.wantReady(v1alpha1.ReasonSelectorOverlap, `"zebra" owns 1 pod`)
-}
-
-func TestStuckPins(t *testing.T) {
-	for _, c := range []struct {
-		name, want string
-		edit       func(*world, *corev1.Pod)
-	}{
-		{"sound", "", func(*world, *corev1.Pod) {}},
-		{"node gone", "gone evict=true shun=false", func(w *world, _ *corev1.Pod) { w.Nodes = nil }},
-		{"no controller", "gone evict=false shun=false", func(w *world, p *corev1.Pod) { w.Nodes, p.OwnerReferences = nil, nil }},
-		{"cordoned", "cordoned evict=true shun=false", func(w *world, _ *corev1.Pod) { w.Nodes[0].Spec.Unschedulable = true }},
-		{"cordoned after binding", "", func(w *world, p *corev1.Pod) { bind(p, "a"); w.Nodes[0].Spec.Unschedulable = true }},
-		{"room taken", noRoom.String() + " evict=true shun=false", func(w *world, _ *corev1.Pod) { bind(foreign(w.pod()), "a") }},
-		{"room being freed", "", func(w *world, _ *corev1.Pod) {
-			bind(foreign(w.pod()), "a").DeletionTimestamp = new(metav1.NewTime(epoch))
-		}},
-		{"preempting", "", func(w *world, p *corev1.Pod) { bind(foreign(w.pod()), "a"); p.Status.NominatedNodeName = "a" }},
-		{"another's pin", "", func(w *world, _ *corev1.Pod) { pin(foreign(w.pod()), "a") }},
-		{"just refused", "", func(w *world, p *corev1.Pod) { w.RefusedSince = map[types.UID]time.Time{p.UID: epoch} }},
-		{"long refused", "refused by the scheduler evict=true shun=true", func(w *world, p *corev1.Pod) {
-			w.RefusedSince = map[types.UID]time.Time{p.UID: epoch.Add(-refusalPatience)}
-		}},
-		{"under Plan", "", func(w *world, _ *corev1.Pod) { w.Nodes, w.pp.Spec.Mode = nil, v1alpha1.ModePlan }},
-	} {
-		t.Run(c.name, func(t *testing.T) {
-			w := newWorld(t)
-			w.node("a", 1)
-			c.edit(w, pin(w.pod(), "a"))
-			got := ""
-			for _, s := range w.decide().Stuck {
-				got += fmt.Sprintf("%s evict=%v shun=%v", s.Cause, s.Evict, s.Shun)
-			}
-			if got != c.want {
-				t.Errorf("got %q, want %q", got, c.want)
-			}
-		})
-	}
-}
-
-func TestShunnedNodeIsShort(t *testing.T) {
-	w := newWorld(t)
-	w.perNode(1, 2)
-	w.node("a", 8)
-	w.node("b", 8)
-	w.pods(2)
-	w.Shunned = map[types.UID][]string{"rs": {"a"}}
-	w.wantPins("b b")
-	w.wantReady(v1alpha1.ReasonPartlyMatched, "The minimums lack 1 pod.")
 }
 
 func TestWhatMayBeEvicted(t *testing.T) {
 	for _, c := range []struct {
 		name     string
-		replicas int32
+		replicas int
 		want     int
 		edit     func(*corev1.Pod)
 	}{
@@ -270,11 +230,12 @@ func TestWhatMayBeEvicted(t *testing.T) {
 				p.Status.Conditions = nil
 			}
 		}},
-		{"placed by the scheduler", 4, 0, func(p *corev1.Pod) { p.Spec.Affinity = nil }},
+		{"placed by the scheduler", 4, 0, func(p *corev1.Pod) { p.Spec.Affinity, p.Annotations = nil, nil }},
 		{"no controller", 0, 0, func(p *corev1.Pod) { p.OwnerReferences = nil }},
 		{"a Job's", 0, 0, func(p *corev1.Pod) { p.OwnerReferences[0].APIVersion, p.OwnerReferences[0].Kind = "batch/v1", "Job" }},
 		{"confined by their own affinity", 4, 0, func(p *corev1.Pod) {
-			p.Spec.Affinity = withPin(requiring(selecting(in("name", "a"))), "a")
+			p.Spec.Affinity = requiring(selecting(in("name", "a")))
+			pin(p, "a")
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -285,8 +246,9 @@ func TestWhatMayBeEvicted(t *testing.T) {
 				w.node(name, 8)
 				c.edit(placed(w.pod(), "a"))
 			}
+			w.replicas = c.replicas
 			d := w.decide()
-			if got := d.Moves(d.Budget(map[types.UID]int32{"rs": c.replicas}), func(*corev1.Pod) bool { return true }); len(got) != c.want {
+			if got := d.Moves(d.Budget(), func(*corev1.Pod) bool { return true }); len(got) != c.want {
 				t.Errorf("got %d moves, want %d", len(got), c.want)
 			}
 		})
@@ -299,20 +261,54 @@ func TestRoundThatGainedNothingIsNotRepeated(t *testing.T) {
 	w.node("b", 8)
 	w.perNode(1, 2)
 	placed(w.pod(), "a")
-	placed(w.pod(), "a")
-	before := w.decide().Round()
+	evicted := placed(w.pod(), "a")
+	w.pp.Status.Evictions = w.decide().RecordRound(nil, evicted)
+	if w.decide().Fruitless() {
+		t.Error("a round counts although its eviction was never made")
+	}
 
-	w.remove("p001")
-	if now := w.decide().Round(); now.Closes(before) {
+	w.remove(evicted.Name)
+	if len(w.decide().Records()) == 0 {
 		t.Error("the round closed before the replacement came")
 	}
 	placed(w.pod(), "a")
-	if now := w.decide().Round(); !now.Fruitless(before) || now.Closes(before) {
+	w.Now = epoch.Add(time.Hour)
+	if d := w.decide(); !d.Fruitless() || len(d.Records()) == 0 {
 		t.Error("a replacement in the same place counts as a gain")
 	}
 	w.node("c", 8)
-	if now := w.decide().Round(); !now.Closes(before) {
+	if d := w.decide(); d.Fruitless() || len(d.Records()) > 0 {
 		t.Error("a new node does not allow another round")
+	}
+}
+
+func TestPodMovesOnlyWhereItsReplacementFits(t *testing.T) {
+	for cpusOfCheap, want := range map[int]int{2: 0, 3: 1, 5: 1, 6: 2} {
+		w := newWorld(t)
+		w.cost(`node.name == "cheap" ? 0 : 1`)
+		w.node("dear", 8)
+		w.node("cheap", cpusOfCheap)
+		w.Workloads = map[types.UID]*Workload{"rs": {UID: "rs", Replicas: 2, Template: asking(3)}}
+		placed(w.pod(), "dear")
+		placed(w.pod(), "dear")
+		d := w.decide()
+		if got := d.Moves(2, func(*corev1.Pod) bool { return true }); len(got) != want || (want == 0 && d.Misplaced() > 0) {
+			t.Errorf("with %d CPUs: %d moves and %d misplaced, want %d moves", cpusOfCheap, len(got), d.Misplaced(), want)
+		}
+	}
+}
+
+func TestPodsWithoutTheGateAreReported(t *testing.T) {
+	w := newWorld(t)
+	w.perNode(0, 1)
+	w.node("a", 8)
+	w.node("b", 8)
+	bind(w.pod(), "a")
+	bind(w.pod(), "a")
+	w.wantReady(v1alpha1.ReasonPartlyMatched, "The maximums are exceeded by 1 pod.")
+	w.wantEnforced(v1alpha1.ReasonPodsNotGated, "2 pods")
+	if s := w.pp.Status; *s.Optimal || s.Current.Excess != 1 || !w.decide().Unmovable() {
+		t.Errorf("optimal is %v with an excess of %d", *s.Optimal, s.Current.Excess)
 	}
 }
 
@@ -355,7 +351,7 @@ func TestCostNeedNotWorkOnNodesThatAreNotUsed(t *testing.T) {
 	w.node("c", 8, "speed=3")
 	bind(w.pod(), "a")
 	w.pods(4)
-	w.wantPins("b b c c")
+	w.wantSeats("b b c c")
 	w.wantReady(v1alpha1.ReasonSolved, "Costs were rounded")
 }
 

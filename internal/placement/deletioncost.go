@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 )
 
@@ -17,96 +16,131 @@ const (
 	perCostRank = 10_000
 )
 
+// unwritten stands for no deletion cost.
+const unwritten = math.MinInt32
+
 // keeper is a pod as a candidate to survive a scale-down.
 type keeper struct {
 	*pod
+	node int
 	cost int64
-	// written is the deletion cost that it has.
-	written int
 	// worth is the number of minimums that need it, or -1 if it is beyond a maximum.
 	worth int
 	level int
+	// forDomain says that the minimum of its domain is among them.
+	forDomain bool
 }
 
-// deletionCosts ranks the pods of a layout, so that deleting any number of the
-// lowest leaves the least shortfall. It returns those values that differ from
-// the pods' annotations. A pod keeps its value while those before it stay.
-func (l *layout) deletionCosts() map[*pod]string {
-	m := l.model
-	var keepers []keeper
-	var costs []int64
-	for _, p := range m.members {
-		node := l.at[p.index]
-		if node == none || p.presence != staying {
-			continue
-		}
-		k := keeper{pod: p, cost: p.class.costs.units[node], written: math.MinInt32}
-		if written, err := strconv.Atoi(p.Annotations[corev1.PodDeletionCost]); err == nil {
-			k.written = written
-		}
-		keepers, costs = append(keepers, k), append(costs, k.cost)
-	}
-	slices.Sort(costs)
-	costs = slices.Compact(costs)
-	l.appraise(keepers)
+// ranking holds a deletion cost for each member.
+type ranking []int
 
-	changed := map[*pod]string{}
+// changed returns the value to write, or "" if there is none.
+func (r ranking) changed(p *pod) string {
+	if r[p.index] == p.written || r[p.index] == unwritten {
+		return ""
+	}
+	// A ReplicaSet compares all its pods, so they all need one.
+	if owner := metav1.GetControllerOfNoCopy(p); !p.gated && !p.ours && (owner == nil || owner.Kind != "ReplicaSet") {
+		return ""
+	}
+	return strconv.Itoa(r[p.index])
+}
+
+// deletionCosts ranks the pods, so that deleting those that are not Ready and any
+// number of the lowest leaves the least shortfall. A pod keeps its value while
+// those before it stay.
+func (d *Decision) deletionCosts() ranking {
+	m, l := d.model, d.current
+	ranks := slices.Repeat(ranking{unwritten}, len(m.members))
+	var keepers []keeper
+	for _, p := range m.members {
+		switch node := l.at[p.index]; {
+		case p.outgoing:
+			ranks[p.index] = d.ranks[p]
+		case node != none && p.presence == staying && (!p.gated || d.pins[p] != nil):
+			keepers = append(keepers, keeper{pod: p, node: node, cost: p.class.costs.units[node]})
+		}
+	}
+	costs := distinctCosts(keepers, func(k keeper) int64 { return k.cost })
+	l.appraise(keepers)
+	l.level(keepers)
 	for _, k := range keepers {
 		rank, _ := slices.BinarySearch(costs, k.cost)
-		value := k.worth*perMinimum - min(rank*perCostRank, perMinimum-perCostRank) - min(k.level, perCostRank-1)
-		if value != k.written && ranked(k.pod) {
-			changed[k.pod] = strconv.Itoa(value)
-		}
+		ranks[k.index] = k.worth*perMinimum - min(rank*perCostRank, perMinimum-perCostRank) - min(k.level, perCostRank-1)
 	}
-	return changed
+	return ranks
 }
 
-// ranked reports whether the operator writes the pod's deletion cost. A
-// ReplicaSet compares all its pods, so they all need one.
-func ranked(p *pod) bool {
-	owner := metav1.GetControllerOfNoCopy(p)
-	return p.gated || PinnedTo(p.Pod) != "" || (owner != nil && owner.Kind == "ReplicaSet")
+func distinctCosts[T any](items []T, cost func(T) int64) []int64 {
+	costs := make([]int64, len(items))
+	for i, item := range items {
+		costs[i] = cost(item)
+	}
+	slices.Sort(costs)
+	return slices.Compact(costs)
 }
 
-// appraise counts the pods off on their nodes, and then in their domains.
+// countOff returns a function that numbers the pods of each node or domain, from 0.
+func countOff(places, cohorts int) func(k *keeper, place int) int {
+	seen := make([]int, places*cohorts)
+	return func(k *keeper, place int) int {
+		count := &seen[k.class.cohort.index*places+place]
+		*count++
+		return *count - 1
+	}
+}
+
+func (k *keeper) keptBefore(other *keeper) int {
+	return cmp.Or(cmp.Compare(k.cost, other.cost), cmp.Compare(other.written, k.written), cmp.Compare(k.index, other.index))
+}
+
+// appraise sets the worth of the pods. Those that are Ready meet the minimums
+// first, since a ReplicaSet removes the others whatever they cost.
 func (l *layout) appraise(keepers []keeper) {
 	m := l.model
-	slices.SortFunc(keepers, func(a, b keeper) int {
-		return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(b.written, a.written), cmp.Compare(a.index, b.index))
-	})
-	seen := make([]int, len(l.onNode))
+	slices.SortFunc(keepers, func(a, b keeper) int { return cmp.Or(boolOrder(b.ready, a.ready), a.keptBefore(&b)) })
+	next := countOff(len(m.nodes), len(m.cohorts))
 	for i := range keepers {
 		k := &keepers[i]
-		c, node := k.class.cohort, l.at[k.index]
-		count := &seen[c.index*len(m.nodes)+node]
-		if k.level = *count; k.level < c.min[node] {
+		if k.level = next(k, k.node); k.level < k.class.cohort.min[k.node] {
 			k.worth = 1
-		} else if k.level >= m.nodes[node].max {
+		} else if k.level >= m.nodes[k.node].max {
 			k.worth = -1
 		}
-		*count++
 	}
 	if len(m.domains) == 0 {
 		return
 	}
 
-	slices.SortStableFunc(keepers, func(a, b keeper) int {
-		return cmp.Or(cmp.Compare(b.worth, a.worth), cmp.Compare(a.cost, b.cost), cmp.Compare(a.level, b.level))
+	slices.SortFunc(keepers, func(a, b keeper) int {
+		return cmp.Or(boolOrder(b.ready, a.ready), cmp.Compare(b.worth, a.worth), cmp.Compare(a.cost, b.cost), cmp.Compare(a.level, b.level), a.keptBefore(&b))
 	})
-	seen = make([]int, len(l.inDomain))
+	next = countOff(len(m.domains), len(m.cohorts))
 	for i := range keepers {
 		k := &keepers[i]
-		d := m.nodes[l.at[k.index]].domain
+		d := m.nodes[k.node].domain
 		if d == none {
 			continue
 		}
-		count := &seen[k.class.cohort.index*len(m.domains)+d]
-		if *count < m.domains[d].min {
-			// Below the sum of the minimums, domains then shrink evenly.
-			k.worth, k.level = k.worth+1, *count
-		} else if *count >= m.domains[d].max {
+		if count := next(k, d); count < m.domains[d].min {
+			k.worth, k.forDomain = k.worth+1, true
+		} else if count >= m.domains[d].max {
 			k.worth = -1
 		}
-		*count++
+	}
+}
+
+// level orders pods of equal worth, so that nodes shrink evenly and, below the sum
+// of their minimums, domains do. Readiness has no part in it, or every pod that
+// starts would have its siblings' costs rewritten.
+func (l *layout) level(keepers []keeper) {
+	m := l.model
+	slices.SortFunc(keepers, func(a, b keeper) int { return cmp.Or(cmp.Compare(b.worth, a.worth), a.keptBefore(&b)) })
+	onNode, inDomain := countOff(len(m.nodes), len(m.cohorts)), countOff(len(m.domains), len(m.cohorts))
+	for i := range keepers {
+		k := &keepers[i]
+		if k.level = onNode(k, k.node); k.forDomain {
+			k.level = inDomain(k, m.nodes[k.node].domain)
+		}
 	}
 }

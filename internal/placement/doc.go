@@ -3,12 +3,18 @@
 //
 // Pods with the same values of matchLabelKeys form a cohort, which the bounds
 // apply to. Pods of a cohort that nothing tells apart form a class. The solver
-// matches classes with slots, each the room for one pod on one node.
+// matches classes with slots, each the room for one pod on one node. That gives
+// each gated pod a seat, which is then widened to a set of equally good nodes:
+// the pod's pin. From its pin to its binding a pod is in flight, and has a claim
+// on every node of its set.
 //
 // A decision goes through these steps, each in the files named:
 //
-//   - Read the spec and the snapshot into a model: model, bounds, size, rules, cost.
-//   - Find the pins that can no longer be met: heal.
-//   - Give the pods nodes: arrange, slots, solve, layout, score.
-//   - Say what to write: pin, deletioncost, rebalance, status, explain.
+//   - Read the spec and the snapshot: model, bounds, classes, size, rules, cost, workload.
+//   - Count the pods in flight against the maximums: flight, nodeset.
+//   - Seat the gated pods: place, priority, rollout; and below those arrange,
+//     slots, solve, ties, layout, score.
+//   - Widen the seats to pins: batch, widen, divide, preferences, spread, pin.
+//   - Find the pods to evict: heal, review, rebalance, evictions.
+//   - Say what to write: change, deletioncost, status, explain, waits.
 package placement

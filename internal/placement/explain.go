@@ -24,6 +24,17 @@ func (d *Decision) fault() *Error {
 		return &Error{v1alpha1.ReasonUnsupportedPod, fmt.Sprintf(
 			"Placement cannot honour the rules of %s: %q %s.", words.Count(len(unsupported), "pod"), first.Name, first.class.rules.obstacle.cause)}
 	}
+	for _, r := range m.rollouts {
+		if !r.blocked {
+			continue
+		}
+		remedy := "Add room, raise a maximum, or lower the replicas."
+		if slices.ContainsFunc(r.current, func(p *pod) bool { return d.waits[p].kind == forOldPod }) || r.deployment.MaxUnavailable == 0 {
+			remedy = "Add room, raise a maximum, or raise its maxUnavailable."
+		}
+		return &Error{v1alpha1.ReasonRolloutBlocked, fmt.Sprintf("The rollout of Deployment %q cannot finish: it keeps %s until more new ones are Ready. %s",
+			r.deployment.Name, words.Count(len(r.outgoing), "old pod"), remedy)}
+	}
 	return nil
 }
 
@@ -41,47 +52,51 @@ func (d *Decision) summary(placed int, s score) string {
 	}
 	say(s.shortfall > 0, "The minimums lack %s.", words.Count(s.shortfall, "pod"))
 	say(s.excess > 0, "The maximums are exceeded by %s.", words.Count(s.excess, "pod"))
-	say(s.waiting > 0, "%s", d.explainWait())
-	say(d.deferred > 0, "Terminating pods still hold the places of %s.", words.Count(d.deferred, "pod"))
+	if s.waiting > 0 {
+		sentences = append(sentences, d.explainWait(m.members))
+	}
+	say(d.unconfirmed() && (!m.enforced() || d.Misplaced() > 0),
+		"The best assignment may be out of reach, since only the scheduler knows where the pods' volumes and devices can be had.")
 	say(!d.proven, "The best assignment is not proven optimal, since pods that differ compete for the same nodes.")
 	say(d.beaten && d.best == d.current, "A better assignment would move pods that are never evicted.")
 	say(m.prices.rounded, "Costs were rounded to multiples of 1e%d, the finest that fit in 64-bit sums.", -m.prices.places)
 	return strings.Join(sentences, " ")
 }
 
-// explainWait says why the first pod that has no place has none.
-func (d *Decision) explainWait() string {
-	m, l := d.model, d.published()
-	if len(d.Stuck) > 0 {
-		first := d.Stuck[0]
-		return fmt.Sprintf("Pod %q is pinned to node %q, which is %s.", first.Pod.Name, first.Node, first.Cause)
-	}
-	waiting := m.membersWhere(func(p *pod) bool { return l.at[p.index] == none })
+// explainWait says why a pod that has no node has none, choosing one that is not
+// merely next in line.
+func (d *Decision) explainWait(among []*pod) string {
+	l := d.published()
+	waiting := slices.DeleteFunc(slices.Clone(among), func(p *pod) bool { return p.presence != staying || l.at[p.index] != none })
 	if len(waiting) == 0 {
 		return ""
 	}
-	p := waiting[0]
-	if m.enforced() && !p.gated {
-		return fmt.Sprintf("Pod %q is left to the scheduler, as it does not have the gate %s.", p.Name, v1alpha1.PlacementGate)
-	}
-	if cause := p.class.rules.obstacle.cause; cause != "" {
-		return fmt.Sprintf("Pod %q %s.", p.Name, cause)
-	}
+	p := waiting[max(0, slices.IndexFunc(waiting, func(p *pod) bool { return d.waits[p].kind != forWave && d.waits[p].kind != forTurn }))]
+	return fmt.Sprintf("Pod %q %s.", p.Name, d.cause(p))
+}
 
-	var counts [refusalCount]int
-	for n, node := range m.nodes {
-		if node.selected {
-			counts[l.refusal(p.class, n)]++
+// lapse returns why the bounds do not govern every selected pod, or nil.
+func (d *Decision) lapse(s score) *Error {
+	m := d.model
+	ungated := m.membersWhere(func(p *pod) bool {
+		if p.gated || p.ours {
+			return false
 		}
-	}
-	var parts []string
-	for r, nodes := range counts {
-		if nodes > 0 {
-			parts = append(parts, fmt.Sprintf("%s %s", words.Count(nodes, "node"), refusal(r)))
+		// The first release left no record on the pods that it released.
+		_, released := recordOf(p.Pod)
+		return !released && (m.spec.WhenFull != v1alpha1.WhenFullRelease || p.workload == nil || !p.workload.Gated)
+	})
+	if len(ungated) > 0 {
+		message := fmt.Sprintf("No bound governs %s, such as %q, that came without the scheduling gate %s. Add it to the pod template.",
+			words.Count(len(ungated), "pod"), ungated[0].Name, v1alpha1.PlacementGate)
+		if s.excess > 0 {
+			message += fmt.Sprintf(" The maximums are exceeded by %s.", words.Count(s.excess, "pod"))
 		}
+		return &Error{v1alpha1.ReasonPodsNotGated, message}
 	}
-	if len(parts) == 0 {
-		parts = []string{"no node is selected"}
+	if unbound := m.membersWhere(func(p *pod) bool { return d.unbound[p] }); len(unbound) > 0 {
+		return &Error{v1alpha1.ReasonPodsNotBound, fmt.Sprintf("The scheduler has not bound %s that left the gate. Pod %q %s.",
+			words.Count(len(unbound), "pod"), unbound[0].Name, d.cause(unbound[0]))}
 	}
-	return fmt.Sprintf("Pod %q has no place: %s.", p.Name, strings.Join(parts, "; "))
+	return nil
 }

@@ -15,24 +15,31 @@ type layout struct {
 	ports map[int][]hostPort
 	// onNode and inDomain hold, cohort after cohort, the pods in each place.
 	onNode, inDomain []headcount
+	// handover leaves outgoing pods out of the minimums, which their successors must meet.
+	handover bool
 }
 
 // headcount counts pods toward a minimum (working) and a maximum (present).
 type headcount struct{ working, present int }
 
+// need says which minimums a place serves.
+type need struct{ node, domain bool }
+
+func (n need) any() bool { return n.node || n.domain }
+
 // newLayout lays out those pods where they are that include accepts.
 func (m *model) newLayout(include func(*pod) bool) *layout {
 	l := &layout{
 		model:    m,
-		at:       slices.Repeat([]int{none}, len(m.members)),
+		at:       slices.Repeat([]int{none}, len(m.members)+len(m.expected)),
 		free:     make([]int64, 0, len(m.nodes)*len(m.resources)),
 		ports:    map[int][]hostPort{},
 		onNode:   make([]headcount, len(m.cohorts)*len(m.nodes)),
 		inDomain: make([]headcount, len(m.cohorts)*len(m.domains)),
 	}
-	for _, n := range m.nodes {
+	for n := range m.nodes {
 		for _, name := range m.resources {
-			l.free = append(l.free, min(amountOf(name, n.Status.Allocatable[name]), maxAmount))
+			l.free = append(l.free, m.allocatable(&m.nodes[n], name))
 		}
 	}
 	for _, p := range m.others {
@@ -53,7 +60,22 @@ func (l *layout) clone() *layout {
 	for n, taken := range l.ports {
 		ports[n] = slices.Clone(taken)
 	}
-	return &layout{l.model, slices.Clone(l.at), slices.Clone(l.free), ports, slices.Clone(l.onNode), slices.Clone(l.inDomain)}
+	return &layout{l.model, slices.Clone(l.at), slices.Clone(l.free), ports, slices.Clone(l.onNode), slices.Clone(l.inDomain), l.handover}
+}
+
+// handedOver returns a copy in which outgoing pods count toward no minimum.
+func (l *layout) handedOver() *layout {
+	next := l.clone()
+	next.handover = true
+	for _, r := range l.model.rollouts {
+		for _, p := range r.outgoing {
+			next.handover = false
+			next.count(p, l.at[p.index], -1)
+			next.handover = true
+			next.count(p, l.at[p.index], 1)
+		}
+	}
+	return next
 }
 
 // move puts a member on a node, or on none, whether or not it fits.
@@ -69,7 +91,7 @@ func (l *layout) count(p *pod, node, change int) {
 	}
 	l.take(p.size, node, change)
 	add := func(h *headcount) {
-		if h.present += change; p.presence == staying {
+		if h.present += change; p.presence == staying && (!l.handover || !p.outgoing) {
 			h.working += change
 		}
 	}
@@ -137,6 +159,18 @@ func (l *layout) domainAllows(c *cohort, domain int) int {
 // room returns how many more pods of a cohort and a size the node can have.
 func (l *layout) room(c *cohort, s *size, node int) int {
 	return min(l.nodeAllows(c, node), l.domainAllows(c, l.model.nodes[node].domain), l.fit(s, node))
+}
+
+// lacks says whether the node, and whether its domain, is short of a cohort's pods.
+func (l *layout) lacks(c *cohort, node int) (n need) {
+	if c.min == nil {
+		return n
+	}
+	n.node = l.nodes(c)[node].working < c.min[node]
+	if d := l.model.nodes[node].domain; d != none {
+		n.domain = l.domains(c)[d].working < l.model.domains[d].min
+	}
+	return n
 }
 
 // refusal says why the node will not take one more pod of a class.

@@ -3,12 +3,14 @@ package placement
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
 	scheduling "k8s.io/component-helpers/scheduling/corev1"
 
@@ -33,18 +35,47 @@ type model struct {
 
 	nodes     []node // by name
 	nodeIndex map[string]int
-	domains   []domain
+	// hostnames holds the nodes that have each value of the hostname label.
+	hostnames map[string][]int
+	// newNodeMax and newDomainMax are the least maximums that a node or a domain
+	// which does not exist yet could have.
+	newNodeMax, newDomainMax int
+	domains                  []domain
 
 	// members are the placement's pods, in the order in which they get places.
 	// others are the rest of the pods that take room on a node.
 	members, others []*pod
+	// expected stand in for the pods that rollouts have yet to create.
+	expected []*pod
+	// pending are the pods of other workloads that the scheduler has yet to bind.
+	pending []*pod
+	// strays are members that are bound to nodes which the snapshot lacks.
+	strays   []*corev1.Pod
+	rollouts []*rollout
+	// missing is the number of pods that each workload has yet to make, or to remove if negative.
+	missing map[*Workload]int
+	// vacating holds the nodes that pods are leaving.
+	vacating       map[int]bool
+	lowestPriority int32
+	// occupied, once needed, has all the pods that are bound.
+	occupied *layout
+
+	records []v1alpha1.EvictionRecord
+	// widened holds the replacements of pods that the scheduler refused.
+	widened map[*pod]*v1alpha1.EvictionRecord
+	// setting, once needed, sums up the spec and the nodes.
+	setting uint64
 	// lost counts the selected pods that belong to each older placement.
 	lost map[string]int
+	// releasing holds the claims that terminating pods use.
+	releasing map[string]bool
 
-	resources []corev1.ResourceName
-	cohorts   []*cohort
-	classes   []*class
-	prices    prices
+	resources  []corev1.ResourceName
+	templates  map[*Workload]*size
+	successors map[[2]*size]*size
+	cohorts    []*cohort
+	classes    []*class
+	prices     prices
 
 	// recheck is when the passing of time alone may change the decision.
 	recheck time.Duration
@@ -65,7 +96,7 @@ const (
 
 type pod struct {
 	*corev1.Pod
-	// node is where the pod is bound or pinned, or none.
+	// node is where the pod is bound or is expected to be, or none.
 	node     int
 	presence presence
 	size     *size
@@ -73,33 +104,28 @@ type pod struct {
 	// The rest is set for members only.
 	index int
 	class *class
+	// flight is set from when the pod is pinned until it is bound.
+	flight *flight
+	// workload is the pod's controller, if the snapshot has it.
+	workload *Workload
+	// ours says that the operator pinned the pod, and outgoing that its Deployment
+	// has a newer revision.
+	ours, outgoing bool
+	rollout        *rollout
+	// expected marks a stand-in for a pod that its rollout has yet to create.
+	expected bool
+	// nominated is the node whose room is kept for the pod while it is gated, or none.
+	nominated int
+	// written is its deletion cost.
+	written int
 	// These repeat parts of the object, which is large and seldom in the CPU's cache.
-	name               string
-	priority           int32
-	created            int64
-	gated, terminating bool
+	name                      string
+	priority                  int32
+	created                   int64
+	gated, terminating, ready bool
 }
 
 func (p *pod) bound() bool { return p.Spec.NodeName != "" }
-
-// cohort is the pods that the bounds apply to together.
-type cohort struct {
-	index int
-	// selector holds its values of matchLabelKeys.
-	selector string
-	classes  []*class
-	// min is each node's minimum for these pods. It is nil if they are all going.
-	min []int
-}
-
-// class is the pods of a cohort that nothing tells apart.
-type class struct {
-	index  int
-	cohort *cohort
-	size   *size
-	rules  *rules
-	costs  *costRow
-}
 
 func newModel(ctx context.Context, pp *v1alpha1.PodPlacement, snapshot *Snapshot) (*model, error) {
 	m := &model{placement: pp, spec: &pp.Spec, snapshot: snapshot}
@@ -113,6 +139,10 @@ func newModel(ctx context.Context, pp *v1alpha1.PodPlacement, snapshot *Snapshot
 		return nil, err
 	}
 	m.setMinimums()
+	m.confineResized()
+	m.readFlights()
+	m.findRollouts()
+	m.readRecords()
 	return m, m.price(ctx)
 }
 
@@ -123,26 +153,37 @@ func (m *model) readPods() error {
 		return err
 	}
 	older := NewClaimants(m.snapshot.Placements).olderThan(m.placement)
-	m.lost = map[string]int{}
+	m.lost, m.releasing, m.vacating = map[string]int{}, map[string]bool{}, map[int]bool{}
+	m.lowestPriority = math.MaxInt32
 	all := make([]pod, len(m.snapshot.Pods))
 	for i, object := range m.snapshot.Pods {
 		p := &all[i]
-		*p = pod{Pod: object, node: none}
+		*p = pod{Pod: object, node: none, priority: scheduling.PodPriority(object)}
 		if n, ok := m.nodeIndex[Occupies(object)]; ok {
 			p.node = n
 		}
-		if p.node == none && (finished(object) || p.bound() || p.DeletionTimestamp != nil) {
+		member := p.Namespace == m.placement.Namespace && selector.Matches(labels.Set(p.Labels))
+		if finished(object) {
 			continue
 		}
+		if p.node == none && p.bound() {
+			if member {
+				m.strays = append(m.strays, object)
+			}
+			continue
+		}
+		if p.DeletionTimestamp != nil && !p.bound() {
+			continue // The API server binds no pod that is being deleted.
+		}
+		m.lowestPriority = min(m.lowestPriority, p.priority)
 		if p.DeletionTimestamp != nil {
+			m.noteClaims(object)
 			p.presence = lingering
-			if left := p.DeletionTimestamp.Add(overdueAfter).Sub(m.snapshot.Now); left > 0 {
-				p.presence = leaving
-				m.recheckIn(left)
+			if m.within(overdueAfter, p.DeletionTimestamp.Time) {
+				p.presence, m.vacating[p.node] = leaving, true
 			}
 		}
 
-		member := p.Namespace == m.placement.Namespace && selector.Matches(labels.Set(p.Labels))
 		if member {
 			if owner := older.Owner(object); owner != nil {
 				m.lost[owner.Name]++
@@ -150,11 +191,14 @@ func (m *model) readPods() error {
 			}
 		}
 		if member {
-			p.name, p.priority, p.created = p.Name, scheduling.PodPriority(object), p.CreationTimestamp.Unix()
-			p.gated, p.terminating = Gated(object), p.DeletionTimestamp != nil
-			m.members = append(m.members, p)
-		} else if p.node != none {
+			m.addMember(p)
+			continue
+		}
+		if p.node != none {
 			m.others = append(m.others, p)
+		}
+		if !p.bound() && len(p.Spec.SchedulingGates) == 0 {
+			m.pending = append(m.pending, p)
 		}
 	}
 	slices.SortFunc(m.members, func(a, b *pod) int {
@@ -169,92 +213,37 @@ func (m *model) readPods() error {
 	return nil
 }
 
+func (m *model) addMember(p *pod) {
+	p.name, p.created = p.Name, p.CreationTimestamp.Unix()
+	p.gated, p.terminating, p.ready = Gated(p.Pod), p.DeletionTimestamp != nil, ready(p.Pod)
+	_, p.ours = pinOf(p.Pod)
+	p.nominated, p.written = none, unwritten
+	if text, found := p.Annotations[corev1.PodDeletionCost]; found {
+		if cost, err := strconv.ParseInt(text, 10, 32); err == nil {
+			p.written = int(cost)
+		}
+	}
+	if owner := metav1.GetControllerOfNoCopy(p.Pod); owner != nil {
+		p.workload = m.snapshot.Workloads[owner.UID]
+	}
+	if p.gated {
+		p.node, p.nominated = none, p.node // The nomination is ours, and is decided anew.
+	}
+	m.members = append(m.members, p)
+}
+
+// within reports whether less than a period has passed since a time, and if so
+// asks for another decision at its end.
+func (m *model) within(period time.Duration, since time.Time) bool {
+	left := since.Add(period).Sub(m.snapshot.Now)
+	if left > 0 {
+		m.recheckIn(left)
+	}
+	return left > 0
+}
+
 func (m *model) recheckIn(wait time.Duration) {
 	if m.recheck == 0 || wait < m.recheck {
 		m.recheck = wait
-	}
-}
-
-// classify divides the members into cohorts and classes.
-func (m *model) classify(ctx context.Context) error {
-	for i, key := range m.spec.MatchLabelKeys {
-		if err := checkLabelKey(fmt.Sprintf("spec.matchLabelKeys[%d]", i), key); err != nil {
-			return err
-		}
-	}
-	if err := m.prices.compile(m.spec.Cost); err != nil {
-		return err
-	}
-	book := newRulebook(m)
-	cohorts, classes := map[string]*cohort{}, map[class]*class{}
-	for _, p := range m.members {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		selector := cohortSelector(p.Labels, m.spec.MatchLabelKeys)
-		if cohorts[selector] == nil {
-			cohorts[selector] = &cohort{index: len(m.cohorts), selector: selector}
-			m.cohorts = append(m.cohorts, cohorts[selector])
-			if places := len(m.nodes) + len(m.domains); len(m.cohorts)*places > maxCounts {
-				return tooLarge("spec.matchLabelKeys divides the pods into more than %d parts, which is the limit for %d nodes and domains.",
-					len(m.cohorts)-1, places)
-			}
-		}
-		key := class{cohort: cohorts[selector], size: p.size, rules: book.of(p.Pod), costs: m.prices.row(p.Pod)}
-		if p.class = classes[key]; p.class != nil {
-			continue
-		}
-		p.class = new(key)
-		p.class.index = len(m.classes)
-		classes[key] = p.class
-		m.classes = append(m.classes, p.class)
-		key.cohort.classes = append(key.cohort.classes, p.class)
-		if len(m.classes)*len(m.nodes) > maxCells {
-			return tooLarge("The pods are of more than %d kinds, which is the limit for %d nodes. Pods differ by their "+
-				"requests, node rules, volumes, spec.matchLabelKeys, and what spec.cost.expression reads.", len(m.classes)-1, len(m.nodes))
-		}
-	}
-	return nil
-}
-
-func cohortSelector(podLabels map[string]string, keys []string) string {
-	var terms []string
-	for _, key := range keys {
-		if value, ok := podLabels[key]; ok {
-			terms = append(terms, key+"="+value)
-		}
-	}
-	return strings.Join(terms, ",")
-}
-
-// setMinimums excuses a node that is closed to all of a cohort's pods from
-// having more of them than it has. A cohort whose pods are all going has no
-// minimums; if none is left, an empty one stands in to report them.
-func (m *model) setMinimums() {
-	alive := false
-	for _, p := range m.members {
-		if p.terminating {
-			continue
-		}
-		c := p.class.cohort
-		if alive = true; c.min == nil {
-			c.min = make([]int, len(m.nodes))
-		}
-		if p.node != none && p.bound() {
-			c.min[p.node]++
-		}
-	}
-	if !alive {
-		plain := &class{rules: newRulebook(m).of(new(corev1.Pod))}
-		m.cohorts = append(m.cohorts, &cohort{index: len(m.cohorts), classes: []*class{plain}, min: make([]int, len(m.nodes))})
-	}
-	for _, c := range m.cohorts {
-		for n := range c.min {
-			if slices.ContainsFunc(c.classes, func(k *class) bool { return !k.rules.refusals[n].excuses() }) {
-				c.min[n] = m.nodes[n].min
-			} else {
-				c.min[n] = min(c.min[n], m.nodes[n].min)
-			}
-		}
 	}
 }

@@ -20,7 +20,7 @@ func TestPinAdmitsOneNodeAndCanBeTakenOff(t *testing.T) {
 			p := w.pod()
 			p.Spec.Affinity = requiring(own)
 			before := p.DeepCopy()
-			pinned := Change{Pod: p, Ungate: true, Node: "a"}.Result()
+			pinned := pin(new(*p), "a")
 			if diff := cmp.Diff(before, p); diff != "" {
 				t.Errorf("the original changed:\n%s", diff)
 			}
@@ -29,8 +29,14 @@ func TestPinAdmitsOneNodeAndCanBeTakenOff(t *testing.T) {
 					t.Errorf("the pin is wrong about node %s", n.Name)
 				}
 			}
-			if diff := cmp.Diff(own, ownAffinity(pinned), cmpopts.EquateEmpty()); diff != "" || PinnedTo(pinned) != "a" {
-				t.Errorf("pinned to %q; own affinity (-want +got):\n%s", PinnedTo(pinned), diff)
+			// The first release wrote the same pin, and no record.
+			old := pinned.DeepCopy()
+			delete(old.Annotations, PinAnnotation)
+			for _, p := range []*corev1.Pod{pinned, old, TrimPod(bind(pinned.DeepCopy(), "a")), TrimPod(bind(old.DeepCopy(), "a"))} {
+				_, ours := pinOf(p)
+				if diff := cmp.Diff(own, requiredAffinity(ownAffinity(p)), cmpopts.EquateEmpty()); diff != "" || !ours || Occupies(p) != "a" {
+					t.Errorf("ours: %v, on %q; own affinity (-want +got):\n%s", ours, Occupies(p), diff)
+				}
 			}
 		})
 	}
@@ -39,7 +45,19 @@ func TestPinAdmitsOneNodeAndCanBeTakenOff(t *testing.T) {
 func TestAnnotationAloneIsNoPin(t *testing.T) {
 	p := bind(newWorld(t).pod(), "a")
 	p.Annotations = map[string]string{v1alpha1.PinnedToAnnotation: "a"}
-	if node := PinnedTo(p); node != "" {
-		t.Errorf("pinned to %q", node)
+	if record, ours := pinOf(p); ours {
+		t.Errorf("pinned: %v", record)
+	}
+}
+
+func TestEditedRecordDoesNoHarm(t *testing.T) {
+	for _, text := range []string{"", "=,=", "fields=99,expressions=-1,preferred=9223372036854775807,planned=nowhere,at=x"} {
+		w := newWorld(t)
+		w.perNode(0, 1)
+		w.node("a", 8)
+		w.node("b", 8)
+		pin(w.pod(), "a").Annotations[PinAnnotation] = text
+		w.pod()
+		w.wantSets("b")
 	}
 }

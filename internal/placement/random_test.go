@@ -10,7 +10,6 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/intstr"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
@@ -275,8 +274,8 @@ func TestRebalancingSettles(t *testing.T) {
 		}
 		for {
 			d := z.step()
-			before, round := z.measure(z.homes()), d.Round()
-			moves := d.Moves(d.Budget(map[types.UID]int32{"rs": int32(len(z.Pods))}), func(*corev1.Pod) bool { return true })
+			before := z.measure(z.homes())
+			moves := d.Moves(d.Budget(), func(*corev1.Pod) bool { return true })
 			if len(moves) == 0 {
 				// With one kind of pod, single moves reach the best that has room for all.
 				if kinds == 1 && d.Misplaced() > 0 && z.pp.Status.Best.Waiting == 0 {
@@ -285,6 +284,7 @@ func TestRebalancingSettles(t *testing.T) {
 				break
 			}
 			evictions += len(moves)
+			z.pp.Status.Evictions = d.RecordRound(nil, moves[0].Pod)
 			for _, move := range moves {
 				z.remove(move.Pod.Name)
 			}
@@ -294,7 +294,7 @@ func TestRebalancingSettles(t *testing.T) {
 			}
 			after := z.measure(z.homes())
 			gain := cmp.Or(before.excess-after.excess, before.short-after.short, before.cost-after.cost)
-			if len(moves) > budget || after.waiting+after.overfilled > 0 || gain <= 0 || !z.decide().Round().Closes(round) {
+			if len(moves) > budget || after.waiting+after.overfilled > 0 || gain <= 0 || len(z.decide().Records()) > 0 {
 				t.Fatalf("seed %d: %d moves led from %+v to %+v", seed, len(moves), before, after)
 			}
 		}

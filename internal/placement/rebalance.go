@@ -1,13 +1,10 @@
 package placement
 
 import (
-	"fmt"
-	"hash/fnv"
+	"cmp"
 	"slices"
 
-	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/intstr"
 )
@@ -18,65 +15,48 @@ type Move struct {
 	From, To string
 }
 
-// replacer returns the pod's controller if that is known to replace an evicted
-// pod with its like, and to say how many pods it wants.
-func replacer(pod *corev1.Pod) *metav1.OwnerReference {
-	owner := metav1.GetControllerOfNoCopy(pod)
-	if owner == nil || owner.APIVersion != appsv1.SchemeGroupVersion.String() || (owner.Kind != "ReplicaSet" && owner.Kind != "StatefulSet") {
-		return nil
-	}
-	return owner
-}
-
 func movable(p *pod) bool {
-	return p.node != none && PinnedTo(p.Pod) != "" && replacer(p.Pod) != nil && p.class.rules.obstacle.cause == ""
+	return p.node != none && p.ours && replaceable(p.Pod) && p.class.rules.obstacle.cause == ""
 }
 
-// Misplaced returns the number of pods that the best assignment moves.
-func (d *Decision) Misplaced() int { return d.best.moved(d.current) }
-
-// Quiet reports whether no pod is on its way to or from a node.
-func (d *Decision) Quiet() bool {
-	return d.deferred == 0 && !slices.ContainsFunc(d.Changes, func(c Change) bool { return c.Ungate }) &&
-		!slices.ContainsFunc(d.model.members, func(p *pod) bool {
-			return p.presence == leaving || (p.presence == staying && p.node != none && !p.bound())
-		})
-}
-
-// Controllers returns the ReplicaSets and StatefulSets of the placement's pods.
-func (d *Decision) Controllers() (owners []metav1.OwnerReference) {
-	seen := map[types.UID]bool{}
-	for _, p := range d.model.members {
-		if owner := replacer(p.Pod); owner != nil && !p.terminating && !seen[owner.UID] {
-			seen[owner.UID] = true
-			owners = append(owners, *owner)
-		}
+// Misplaced returns the number of pods that the best assignment moves. Under
+// Enforce, a pod without a node is on none to move from.
+func (d *Decision) Misplaced() int {
+	if d.model.enforced() {
+		return d.best.moved(d.settled)
 	}
-	return owners
+	return d.best.moved(d.current)
+}
+
+// Quiet reports whether no rollout is under way, and no pod on its way to or from a node.
+func (d *Decision) Quiet() bool {
+	m := d.model
+	return len(d.pins)+len(d.waits)+len(m.rollouts) == 0 && !slices.ContainsFunc(m.members, func(p *pod) bool {
+		return p.presence == leaving || (p.node != none && !p.bound()) || (p.gated && m.awaitsCache(p))
+	})
 }
 
 // Budget returns how many pods spec.rebalance.maxUnavailable allows to be evicted
-// now. replicas holds what each of the Controllers wants. While any has another
-// number of pods, as between an eviction and its replacement, that is none.
-func (d *Decision) Budget(replicas map[types.UID]int32) int {
+// now. While any controller has another number of pods than it wants, as between
+// an eviction and its replacement, that is none.
+func (d *Decision) Budget() int {
 	m := d.model
-	have, unavailable := map[types.UID]int32{}, 0
+	have := map[types.UID]int{}
 	for _, p := range m.snapshot.Pods {
-		if owner := replacer(p); owner != nil && p.DeletionTimestamp == nil && !finished(p) {
-			have[owner.UID]++
+		if p.DeletionTimestamp == nil && !finished(p) && replaceable(p) {
+			have[controllerOf(p)]++
 		}
 	}
-	for uid, want := range replicas {
-		if have[uid] != want {
+	pods, unavailable := 0, 0
+	for _, p := range m.members {
+		if p.terminating {
+			continue
+		}
+		if replaceable(p.Pod) && (p.workload == nil || have[p.workload.UID] != p.workload.Replicas) {
 			return 0
 		}
-	}
-	pods := 0
-	for _, p := range m.members {
-		if !p.terminating {
-			if pods++; !ready(p.Pod) {
-				unavailable++
-			}
+		if pods++; !p.ready {
+			unavailable++
 		}
 	}
 	limit := intstr.ValueOrDefault(m.spec.Rebalance.MaxUnavailable, intstr.FromInt32(1))
@@ -133,6 +113,10 @@ func (d *Decision) movesOf(pods []*pod, budget int, evictable func(*corev1.Pod) 
 			continue
 		}
 		l.move(p, targets[i])
+		if greater := p.class.successor; greater != nil {
+			l.take(p.size, targets[i], -1)
+			l.take(greater, targets[i], 1)
+		}
 		surplus[p.node]--
 		surplus[targets[i]]++
 		moves = append(moves, Move{p.Pod, m.nodes[p.node].Name, m.nodes[targets[i]].Name})
@@ -145,7 +129,7 @@ func (l *layout) gains(p *pod, to int) bool {
 	from := l.at[p.index]
 	defer l.move(p, from)
 	before := l.scoreAround(p, from, to)
-	if l.move(p, none); l.refusal(p.class, to) != accepted {
+	if l.move(p, none); l.refusal(p.class, to) != accepted || l.fit(cmp.Or(p.class.successor, p.size), to) == 0 {
 		return false
 	}
 	l.move(p, to)
@@ -153,33 +137,3 @@ func (l *layout) gains(p *pod, to int) bool {
 	after.cost += l.model.prices.change
 	return after.compare(before) < 0
 }
-
-// Round is the state before some evictions. Replacements can differ from the
-// pods that they replace, in name for one, so whether the evictions gained
-// anything is known only afterwards.
-type Round struct {
-	// setting sums up the spec and the nodes.
-	setting uint64
-	pods    int
-	score   score
-}
-
-// Round returns the present state.
-func (d *Decision) Round() Round {
-	m := d.model
-	hash := fnv.New64a()
-	fmt.Fprint(hash, m.placement.UID, m.placement.Generation)
-	for _, n := range m.nodes {
-		fmt.Fprint(hash, n.Name, n.Labels, n.Spec.Unschedulable, len(n.Spec.Taints), nodeReady(n.Node))
-	}
-	return Round{hash.Sum64(), len(m.membersWhere(func(*pod) bool { return true })), d.current.score()}
-}
-
-// Fruitless reports whether nothing has changed for the better since an earlier
-// round, so that more evictions would only repeat it.
-func (r Round) Fruitless(earlier Round) bool {
-	return r.setting == earlier.setting && r.pods == earlier.pods && r.score.compare(earlier.score) >= 0
-}
-
-// Closes reports whether an earlier round is over and need not be remembered.
-func (r Round) Closes(earlier Round) bool { return r.pods >= earlier.pods && !r.Fruitless(earlier) }

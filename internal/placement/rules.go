@@ -3,10 +3,10 @@ package placement
 import (
 	"encoding/binary"
 	"slices"
+	"strconv"
 
 	"github.com/go-logr/logr"
 	corev1 "k8s.io/api/core/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	scheduling "k8s.io/component-helpers/scheduling/corev1"
 	"k8s.io/component-helpers/scheduling/corev1/nodeaffinity"
 )
@@ -22,7 +22,7 @@ const (
 	unmatched
 	volumeElsewhere
 	repelled
-	shunned
+	tooSmall
 	held
 	// The rest depend on which pods the node has.
 	atNodeMax
@@ -41,7 +41,7 @@ func (r refusal) String() string {
 		unmatched:       "outside the pod's node selector or affinity",
 		volumeElsewhere: "out of reach of the pod's volumes",
 		repelled:        "ruled out by another pod's anti-affinity",
-		shunned:         "avoided since the scheduler refused it",
+		tooSmall:        "without the resources for the pod's replacement",
 		held:            "of no use to the pod yet",
 		atNodeMax:       "at the maximum of spec.perNode",
 		atDomainMax:     "at the maximum of spec.perDomain",
@@ -58,6 +58,9 @@ type rules struct {
 	// refusals has an entry for each node.
 	refusals []refusal
 	obstacle obstacle
+	// partial says that the scheduler applies more rules than these, so a node that
+	// they accept may still refuse the pod.
+	partial bool
 }
 
 // obstacle is what keeps a pod off every node, if anything.
@@ -88,27 +91,29 @@ type needs struct {
 	spec      corev1.PodSpec
 	volumes   []*corev1.NodeSelector
 	repellers []int
-	shunned   []string
+	partial   bool
 	obstacle  obstacle
 }
 
 func (b *rulebook) of(pod *corev1.Pod) *rules {
 	n := &b.needs
 	*n = needs{spec: corev1.PodSpec{NodeSelector: pod.Spec.NodeSelector, Tolerations: pod.Spec.Tolerations}}
-	if required := ownAffinity(pod); required != nil {
+	if required := requiredAffinity(ownAffinity(pod)); required != nil {
 		n.spec.Affinity = &corev1.Affinity{NodeAffinity: &corev1.NodeAffinity{RequiredDuringSchedulingIgnoredDuringExecution: required}}
 	}
-	n.volumes, n.obstacle = b.model.snapshot.volumeNeeds(pod)
+	n.volumes, n.obstacle = b.model.volumeNeeds(pod)
+	n.partial = len(pod.Spec.Volumes) > 0 || b.model.snapshot.usesDevices(pod)
 	if field := unsupportedField(&pod.Spec); field != "" {
 		n.obstacle = obstacle{"has " + field, true}
 	}
 	for i := range b.repellers {
-		if b.repellers[i].repels(pod) {
+		switch r := &b.repellers[i]; {
+		case !r.repels(pod):
+		case r.certain:
 			n.repellers = append(n.repellers, i)
+		default:
+			n.partial = true
 		}
-	}
-	if owner := metav1.GetControllerOfNoCopy(pod); owner != nil {
-		n.shunned = b.model.snapshot.Shunned[owner.UID]
 	}
 
 	b.key = n.appendKey(b.key[:0])
@@ -120,18 +125,27 @@ func (b *rulebook) of(pod *corev1.Pod) *rules {
 	return found
 }
 
-// unsupportedField names a rule that ties the pod to other pods or to devices,
-// which a cost for each pod and node cannot express.
+func (s *Snapshot) usesDevices(pod *corev1.Pod) bool {
+	if len(s.DeviceResources) > 0 && len(pod.Spec.Containers) > 0 {
+		for name := range pod.Spec.Containers[0].Resources.Requests {
+			if s.DeviceResources[name] {
+				return true
+			}
+		}
+	}
+	return len(pod.Spec.ResourceClaims) > 0
+}
+
+// unsupportedField names a rule that ties the pod to other pods, which a cost
+// for each pod and node cannot express.
 func unsupportedField(spec *corev1.PodSpec) string {
 	switch a := spec.Affinity; {
 	case a != nil && a.PodAffinity != nil && len(a.PodAffinity.RequiredDuringSchedulingIgnoredDuringExecution) > 0:
 		return "a required spec.affinity.podAffinity"
 	case len(antiAffinity(spec)) > 0:
 		return "a required spec.affinity.podAntiAffinity (perNode.max and perDomain.max can replace it)"
-	case len(spec.TopologySpreadConstraints) > 0:
+	case slices.ContainsFunc(spec.TopologySpreadConstraints, func(c corev1.TopologySpreadConstraint) bool { return c.WhenUnsatisfiable == corev1.DoNotSchedule }):
 		return "spec.topologySpreadConstraints with DoNotSchedule (perDomain can replace them)"
-	case len(spec.ResourceClaims) > 0:
-		return "spec.resourceClaims"
 	case spec.SchedulingGroup != nil:
 		return "spec.schedulingGroup"
 	default:
@@ -149,10 +163,7 @@ func (n *needs) appendKey(key []byte) []byte {
 	for _, i := range n.repellers {
 		key = binary.AppendUvarint(key, uint64(i))
 	}
-	for _, name := range n.shunned {
-		key = append(append(key, name...), ',')
-	}
-	return append(append(key, ';'), n.obstacle.cause...)
+	return append(strconv.AppendBool(key, n.partial), n.obstacle.cause...)
 }
 
 // message is a Kubernetes type, whose protobuf form is the same for equal values.
@@ -196,15 +207,13 @@ func (b *rulebook) apply(n *needs) *rules {
 			return volumeElsewhere
 		case slices.ContainsFunc(n.repellers, func(i int) bool { return b.repellers[i].covers(node) }):
 			return repelled
-		case slices.Contains(n.shunned, node.Name):
-			return shunned
 		case n.obstacle.cause != "":
 			return held
 		default:
 			return accepted
 		}
 	}
-	r := &rules{refusals: make([]refusal, len(b.model.nodes)), obstacle: n.obstacle}
+	r := &rules{refusals: make([]refusal, len(b.model.nodes)), obstacle: n.obstacle, partial: n.partial}
 	for i, node := range b.model.nodes {
 		r.refusals[i] = judge(node.Node)
 	}

@@ -14,6 +14,8 @@ type repeller struct {
 	selector    labels.Selector
 	topologyKey string
 	domains     map[string]bool
+	// certain is false if that depends on the labels of the namespace, which are not read.
+	certain bool
 }
 
 func (r *repeller) repels(pod *corev1.Pod) bool { return r.selector.Matches(labels.Set(pod.Labels)) }
@@ -35,7 +37,8 @@ func (m *model) findRepellers() (repellers []repeller) {
 	index := map[string]int{}
 	for _, p := range slices.Concat(m.members, m.others) {
 		for _, term := range antiAffinity(&p.Spec) {
-			if p.node == none || !reaches(&term, p.Namespace, m.placement.Namespace) {
+			possible, certain := reaches(&term, p.Namespace, m.placement.Namespace)
+			if p.node == none || !possible {
 				continue
 			}
 			key := string(appendMessage(nil, &term))
@@ -45,7 +48,7 @@ func (m *model) findRepellers() (repellers []repeller) {
 					continue
 				}
 				index[key] = len(repellers)
-				repellers = append(repellers, repeller{selector, term.TopologyKey, map[string]bool{}})
+				repellers = append(repellers, repeller{selector, term.TopologyKey, map[string]bool{}, certain})
 			}
 			if value, ok := m.nodes[p.node].Labels[term.TopologyKey]; ok {
 				repellers[index[key]].domains[value] = true
@@ -56,10 +59,15 @@ func (m *model) findRepellers() (repellers []repeller) {
 }
 
 // reaches reports whether a term of a pod in one namespace applies in another.
-// Namespaces are not read, so any namespace selector is taken to match.
-func reaches(term *corev1.PodAffinityTerm, from, to string) bool {
-	if len(term.Namespaces) == 0 && term.NamespaceSelector == nil {
-		return from == to
+func reaches(term *corev1.PodAffinityTerm, from, to string) (possibly, certainly bool) {
+	selector := term.NamespaceSelector
+	switch {
+	case selector == nil && len(term.Namespaces) == 0:
+		certainly = from == to
+	case slices.Contains(term.Namespaces, to):
+		certainly = true
+	case selector != nil:
+		return true, len(selector.MatchLabels)+len(selector.MatchExpressions) == 0
 	}
-	return term.NamespaceSelector != nil || slices.Contains(term.Namespaces, to)
+	return certainly, certainly
 }

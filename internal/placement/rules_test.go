@@ -140,8 +140,16 @@ func TestOnlyNodesThatWillTakeThePod(t *testing.T) {
 				MatchLabelExpressions: []corev1.TopologySelectorLabelRequirement{{Key: "name", Values: []string{"b"}}},
 			}))
 		}},
-		{"a volume being provisioned", "b", func(w *world, p pod, _ node) {
-			w.claim(p, nil, lateBinding("csi")).Annotations = map[string]string{volume.AnnSelectedNode: "b"}
+		{"a static volume", "a", func(w *world, p pod, _ node) { w.claim(p, nil, lateBinding(volume.NotSupportedProvisioner)) }},
+		{"a resource claim", "a", func(_ *world, p pod, _ node) { p.Spec.ResourceClaims = make([]corev1.PodResourceClaim, 1) }},
+		{"a resource that a DeviceClass backs", "a", func(w *world, p pod, _ node) {
+			p.Spec.Containers[0].Resources.Requests["example.com/gpu"] = resource.MustParse("1")
+			w.DeviceResources = map[corev1.ResourceName]bool{"example.com/gpu": true}
+		}},
+		{"a claim that a terminating pod has to itself", "", func(w *world, p pod, _ node) {
+			w.claim(p, onlyB, nil).Spec.AccessModes = []corev1.PersistentVolumeAccessMode{corev1.ReadWriteOncePod}
+			old := placed(w.pod(), "b")
+			old.Spec.Volumes, old.DeletionTimestamp = p.Spec.Volumes, new(metav1.NewTime(epoch))
 		}},
 	}
 	for _, c := range cases {
@@ -152,7 +160,7 @@ func TestOnlyNodesThatWillTakeThePod(t *testing.T) {
 			w.node("b", 8)
 			p := w.pod()
 			c.edit(w, p, a)
-			w.wantPins(c.want)
+			w.wantSeats(c.want)
 			if diff := cmp.Diff(TrimPod(p), TrimPod(TrimPod(p))); diff != "" {
 				t.Errorf("trimming again changed the pod:\n%s", diff)
 			}
@@ -169,9 +177,7 @@ func TestUnsupportedRulesKeepThePodGated(t *testing.T) {
 		"topologySpreadConstraints": func(_ *world, p *corev1.Pod) {
 			p.Spec.TopologySpreadConstraints = []corev1.TopologySpreadConstraint{{WhenUnsatisfiable: corev1.DoNotSchedule}}
 		},
-		"resourceClaims":  func(_ *world, p *corev1.Pod) { p.Spec.ResourceClaims = make([]corev1.PodResourceClaim, 1) },
 		"schedulingGroup": func(_ *world, p *corev1.Pod) { p.Spec.SchedulingGroup = new(corev1.PodSchedulingGroup) },
-		"static volumes":  func(w *world, p *corev1.Pod) { w.claim(p, nil, lateBinding(volume.NotSupportedProvisioner)) },
 	} {
 		t.Run(field, func(t *testing.T) {
 			w := newWorld(t)
@@ -179,7 +185,7 @@ func TestUnsupportedRulesKeepThePodGated(t *testing.T) {
 			w.node("a", 8)
 			edit(w, w.pod())
 			w.pod().Spec.TopologySpreadConstraints = []corev1.TopologySpreadConstraint{{WhenUnsatisfiable: corev1.ScheduleAnyway}}
-			if d := w.wantPins("a"); len(d.Changes) != 1 || d.Changes[0].Pod.Name != "p001" {
+			if d := w.wantSeats("a"); len(d.Changes) != 1 || d.Changes[0].Pod.Name != "p001" {
 				t.Errorf("got the changes %+v, want only the pin of p001", d.Changes)
 			}
 			w.wantReady(v1alpha1.ReasonUnsupportedPod, field)

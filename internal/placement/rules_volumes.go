@@ -2,6 +2,7 @@ package placement
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	corev1 "k8s.io/api/core/v1"
@@ -12,48 +13,59 @@ import (
 )
 
 // volumeNeeds returns selectors that a node must all match to reach the pod's volumes.
-func (s *Snapshot) volumeNeeds(pod *corev1.Pod) (all []*corev1.NodeSelector, _ obstacle) {
+// For a bound pod, they are those of its replacement.
+func (m *model) volumeNeeds(pod *corev1.Pod) (all []*corev1.NodeSelector, _ obstacle) {
+	s := m.snapshot
 	for i := range pod.Spec.Volumes {
 		v := &pod.Spec.Volumes[i]
-		name := ephemeral.VolumeClaimName(pod, v)
-		if v.PersistentVolumeClaim != nil {
-			name = v.PersistentVolumeClaim.ClaimName
+		name := claimName(pod, v)
+		claim := s.Claims[name]
+		if claim != nil && v.Ephemeral != nil && pod.Spec.NodeName != "" {
+			// The replacement gets a new volume.
+			if class := s.StorageClasses[volume.GetPersistentVolumeClaimClass(claim)]; class != nil {
+				all = append(all, topologyNeeds(class.AllowedTopologies)...)
+			}
+			continue
 		}
-		selectors, blocked := s.claimNeeds(s.Claims[name])
-		if blocked.cause != "" {
+		selectors, fault := s.claimNeeds(claim)
+		if fault == "" && pod.Spec.NodeName == "" && m.releasing[name] && slices.Contains(claim.Spec.AccessModes, corev1.ReadWriteOncePod) {
+			fault = "a terminating pod still has to itself"
+		}
+		if fault != "" {
 			// The volume's name, unlike the claim's, is the same for all replicas.
-			blocked.cause = fmt.Sprintf("has a claim for its volume %q that %s", v.Name, blocked.cause)
-			return nil, blocked
+			return nil, obstacle{cause: fmt.Sprintf("has a claim for its volume %q that %s", v.Name, fault)}
 		}
 		all = append(all, selectors...)
 	}
 	return all, obstacle{}
 }
 
-func (s *Snapshot) claimNeeds(claim *corev1.PersistentVolumeClaim) ([]*corev1.NodeSelector, obstacle) {
+// claimNeeds returns a fault, which completes "a claim that …", if no node will do.
+func (s *Snapshot) claimNeeds(claim *corev1.PersistentVolumeClaim) (_ []*corev1.NodeSelector, fault string) {
 	if claim == nil {
-		return nil, obstacle{cause: "does not exist"}
+		return nil, "does not exist"
 	}
 	if pv := s.Volumes[claim.Spec.VolumeName]; pv != nil {
 		selectors := zoneNeeds(pv.Labels)
 		if pv.Spec.NodeAffinity != nil && pv.Spec.NodeAffinity.Required != nil {
 			selectors = append(selectors, pv.Spec.NodeAffinity.Required)
 		}
-		return selectors, obstacle{}
+		return selectors, ""
 	}
 	class := s.StorageClasses[volume.GetPersistentVolumeClaimClass(claim)]
-	switch {
-	case claim.Spec.VolumeName != "" || class == nil || class.VolumeBindingMode == nil ||
-		*class.VolumeBindingMode != storagev1.VolumeBindingWaitForFirstConsumer:
-		return nil, obstacle{cause: "is not bound"}
-	case class.Provisioner == volume.NotSupportedProvisioner:
-		return nil, obstacle{"waits for the scheduler to choose among static volumes (bind it with spec.volumeName)", true}
-	case claim.Annotations[volume.AnnSelectedNode] != "":
-		return []*corev1.NodeSelector{{NodeSelectorTerms: []corev1.NodeSelectorTerm{{MatchFields: []corev1.NodeSelectorRequirement{
-			in(metav1.ObjectNameField, claim.Annotations[volume.AnnSelectedNode]),
-		}}}}}, obstacle{}
-	default:
-		return topologyNeeds(class.AllowedTopologies), obstacle{}
+	if claim.Spec.VolumeName != "" || class == nil || class.VolumeBindingMode == nil ||
+		*class.VolumeBindingMode != storagev1.VolumeBindingWaitForFirstConsumer {
+		return nil, "is not bound"
+	}
+	return topologyNeeds(class.AllowedTopologies), ""
+}
+
+// noteClaims records the claims that a terminating pod of the namespace is about to let go of.
+func (m *model) noteClaims(pod *corev1.Pod) {
+	for _, v := range pod.Spec.Volumes {
+		if v.PersistentVolumeClaim != nil && pod.Namespace == m.placement.Namespace {
+			m.releasing[v.PersistentVolumeClaim.ClaimName] = true
+		}
 	}
 }
 
@@ -107,4 +119,25 @@ func in(key string, values ...string) corev1.NodeSelectorRequirement {
 
 func absent(key string) corev1.NodeSelectorRequirement {
 	return corev1.NodeSelectorRequirement{Key: key, Operator: corev1.NodeSelectorOpDoesNotExist}
+}
+
+// ownsVolumes reports whether the pod has a claim that its siblings do not share.
+func ownsVolumes(pod *corev1.Pod) bool {
+	owner := metav1.GetControllerOfNoCopy(pod)
+	return slices.ContainsFunc(pod.Spec.Volumes, func(v corev1.Volume) bool { return v.Ephemeral != nil || owner == nil || owner.Kind == "StatefulSet" })
+}
+
+// provisions reports whether the pod will be in flight until a volume is made for it.
+func (m *model) provisions(p *pod) bool {
+	return ownsVolumes(p.Pod) && slices.ContainsFunc(p.Spec.Volumes, func(v corev1.Volume) bool {
+		claim := m.snapshot.Claims[claimName(p.Pod, &v)]
+		return claim != nil && claim.Spec.VolumeName == ""
+	})
+}
+
+func claimName(pod *corev1.Pod, v *corev1.Volume) string {
+	if v.PersistentVolumeClaim != nil {
+		return v.PersistentVolumeClaim.ClaimName
+	}
+	return ephemeral.VolumeClaimName(pod, v)
 }

@@ -1,6 +1,9 @@
 package placement
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+)
 
 // score measures a layout, or a change to one. Less is better.
 type score struct {
@@ -23,18 +26,28 @@ func (s *score) charge(h headcount, b bounds) {
 	s.shortfall += max(0, b.min-h.working)
 }
 
+// scoreOf measures how a cohort keeps its bounds.
+func (l *layout) scoreOf(c *cohort) (s score) {
+	if c.min == nil {
+		return s
+	}
+	for n, h := range l.nodes(c) {
+		s.charge(h, bounds{c.min[n], l.model.nodes[n].max})
+	}
+	for d, h := range l.domains(c) {
+		s.charge(h, l.model.domains[d].bounds)
+	}
+	if c.outgoing {
+		s.shortfall = 0
+	}
+	return s
+}
+
 func (l *layout) score() (s score) {
 	m := l.model
 	for _, c := range m.cohorts {
-		if c.min == nil {
-			continue
-		}
-		for n, h := range l.nodes(c) {
-			s.charge(h, bounds{c.min[n], m.nodes[n].max})
-		}
-		for d, h := range l.domains(c) {
-			s.charge(h, m.domains[d].bounds)
-		}
+		own := l.scoreOf(c)
+		s.excess, s.shortfall = s.excess+own.excess, s.shortfall+own.shortfall
 	}
 	for _, p := range m.members {
 		if node := l.at[p.index]; p.presence == staying && node != none {
@@ -75,4 +88,29 @@ func (l *layout) scoreFrom(from *layout) score {
 	s := l.score()
 	s.cost += l.model.prices.change * int64(l.moved(from))
 	return s
+}
+
+// jointExcess returns what the revisions of a rollout exceed the maximums by when
+// counted together, beyond what they do apart.
+func (l *layout) jointExcess(r *rollout) int {
+	m := l.model
+	var joint, apart score
+	onNode, inDomain := make([]headcount, len(m.nodes)), make([]headcount, len(m.domains))
+	for _, pods := range groupBy(slices.Concat(r.current, r.outgoing), func(p *pod) *cohort { return p.class.cohort }) {
+		c := pods[0].class.cohort
+		apart.excess += l.scoreOf(c).excess
+		for n, h := range l.nodes(c) {
+			onNode[n].present += h.present
+		}
+		for d, h := range l.domains(c) {
+			inDomain[d].present += h.present
+		}
+	}
+	for n, h := range onNode {
+		joint.charge(h, m.nodes[n].bounds)
+	}
+	for d, h := range inDomain {
+		joint.charge(h, m.domains[d].bounds)
+	}
+	return joint.excess - apart.excess
 }

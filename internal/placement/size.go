@@ -38,9 +38,10 @@ const unoffered corev1.ResourceName = ""
 
 // measure finds the resources that members ask for, and every pod's size in them.
 func (m *model) measure() {
-	r := ruler{
+	r := sizer{
 		resources: []corev1.ResourceName{corev1.ResourcePods, unoffered},
 		offered:   map[corev1.ResourceName]bool{},
+		devices:   m.snapshot.DeviceResources,
 		sizes:     map[string]*size{},
 	}
 	for _, n := range m.nodes {
@@ -51,34 +52,40 @@ func (m *model) measure() {
 	for _, p := range m.members {
 		p.size = r.sizeOf(&p.Spec.Containers[0], true)
 	}
+	m.templates = map[*Workload]*size{}
+	for _, p := range m.members {
+		if w := p.workload; w != nil && m.templates[w] == nil {
+			m.templates[w] = r.sizeOf(&w.Template, true)
+		}
+	}
 	for _, p := range m.others {
 		p.size = r.sizeOf(&p.Spec.Containers[0], false)
 	}
-	m.resources = r.resources
+	m.resources, m.successors = r.resources, map[[2]*size]*size{}
 	for _, s := range r.sizes {
 		s.amounts = append(s.amounts, make([]int64, len(m.resources)-len(s.amounts))...)
 	}
 }
 
-// ruler measures pods, and learns of resources as it goes.
-type ruler struct {
-	resources []corev1.ResourceName
-	offered   map[corev1.ResourceName]bool
-	sizes     map[string]*size
-	amounts   []int64
-	key       []byte
+// sizer measures pods, and learns of resources as it goes.
+type sizer struct {
+	resources        []corev1.ResourceName
+	offered, devices map[corev1.ResourceName]bool
+	sizes            map[string]*size
+	amounts          []int64
+	key              []byte
 }
 
 // sizeOf leaves out zeros at the end, so that a size does not depend on how many
 // resources are known yet. It ignores new resources unless told to learn them.
-func (r *ruler) sizeOf(container *corev1.Container, learn bool) *size {
+func (r *sizer) sizeOf(container *corev1.Container, learn bool) *size {
 	r.amounts = append(r.amounts[:0], 1) // One pod.
 	for name, quantity := range container.Resources.Requests {
 		amount, at := amountOf(name, quantity), slices.Index(r.resources, name)
 		switch {
 		case amount == 0 || at == 0 || (at < 0 && !learn):
 			continue
-		case at < 0 && r.offered[name]:
+		case at < 0 && (r.offered[name] || r.devices[name]):
 			at, r.resources = len(r.resources), append(r.resources, name)
 		case at < 0:
 			at, amount = 1, 1
@@ -118,6 +125,39 @@ func amountOf(name corev1.ResourceName, quantity resource.Quantity) int64 {
 	default:
 		return quantity.Value()
 	}
+}
+
+// allocatable takes a node to have any amount of a resource that a DeviceClass
+// backs, unless it reports an amount. The scheduler then allocates devices.
+func (m *model) allocatable(n *node, name corev1.ResourceName) int64 {
+	amount := min(amountOf(name, n.Status.Allocatable[name]), maxAmount)
+	if amount == 0 && m.snapshot.DeviceResources[name] {
+		return maxAmount
+	}
+	return amount
+}
+
+// successorSize returns the size that the pod's replacement would have, or nil
+// if that is no greater. A pod may have been resized in place, or its template
+// changed. What admission adds to a pod shows only in the pod itself.
+func (m *model) successorSize(p *pod) *size {
+	template := m.templates[p.workload]
+	if template == nil || template == p.size {
+		return nil
+	}
+	key := [2]*size{p.size, template}
+	greater, known := m.successors[key]
+	if !known {
+		greater = &size{slices.Clone(p.size.amounts), p.size.ports}
+		for r, amount := range template.amounts {
+			greater.amounts[r] = max(greater.amounts[r], amount)
+		}
+		if slices.Equal(greater.amounts, p.size.amounts) {
+			greater = nil
+		}
+		m.successors[key] = greater
+	}
+	return greater
 }
 
 // smallest returns a size that fits wherever either of two does.

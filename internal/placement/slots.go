@@ -166,7 +166,7 @@ func (t *task) dropNeedlessSlots() {
 // the wanted slots are kept or all are. It returns how many that is.
 func (t *task) keepLowest(keep, offers []int, wanted int) (kept int) {
 	below := func(i, level int) int { return min(max(0, level-t.offers[i].level), t.offers[i].slots) }
-	level := sort.Search(len(t.model.members), func(level int) bool {
+	level := sort.Search(len(t.base.at), func(level int) bool {
 		count := 0
 		for _, i := range offers {
 			count += below(i, level)

@@ -25,8 +25,11 @@ type Snapshot struct {
 	Volumes        map[string]*corev1.PersistentVolume
 	StorageClasses map[string]*storagev1.StorageClass
 
-	// RefusedSince says since when the scheduler has been refusing pinned pods.
-	RefusedSince map[types.UID]time.Time
-	// Shunned lists, for a controller of pods, the nodes to keep its pods off.
-	Shunned map[types.UID][]string
+	// Abandoned holds, for unbound pods, the last node that each was nominated for in vain.
+	Abandoned map[types.UID]string
+
+	// Workloads are the ReplicaSets, StatefulSets and Deployments of the namespace.
+	Workloads map[types.UID]*Workload
+	// DeviceResources are the extended resources that a DeviceClass backs.
+	DeviceResources map[corev1.ResourceName]bool
 }

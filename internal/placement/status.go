@@ -12,14 +12,6 @@ import (
 
 const maxShortfalls = 500
 
-// published is the layout that the status shows.
-func (d *Decision) published() *layout {
-	if d.model.enforced() {
-		return d.current
-	}
-	return d.best
-}
-
 // Matches returns the assignment by pod name, with pods on the left.
 func (d *Decision) Matches() []v1alpha1.Match {
 	m, l := d.model, d.published()
@@ -33,27 +25,49 @@ func (d *Decision) Matches() []v1alpha1.Match {
 	return matches
 }
 
-// Mark writes the decision to the status, but for the assignments themselves
-// and the Balanced condition.
+// Mark writes the decision to the status, but for the assignments themselves,
+// the evictions and the Balanced condition.
 func (d *Decision) Mark(pp *v1alpha1.PodPlacement) {
 	m, l := d.model, d.published()
-	s := l.score()
+	s, current := l.score(), d.current.score()
+	if m.enforced() {
+		for _, r := range m.rollouts {
+			if r.blocked {
+				s.excess += l.jointExcess(r)
+			}
+		}
+		current = s
+	}
 	placed := len(m.membersWhere(func(p *pod) bool { return l.at[p.index] != none }))
 
 	status := &pp.Status
 	status.SolvedGeneration = pp.Generation
 	status.Placed, status.Waiting, status.Misplaced = new(int32(placed)), new(int32(s.waiting)), new(int32(d.Misplaced()))
-	status.Optimal = new(d.proven && !d.beaten && l == d.best)
+	status.Optimal = new(d.optimal() && (s.excess == 0 || !m.enforced()))
 	status.TotalCost, status.TotalShortfall = m.prices.format(s.cost), new(int64(s.shortfall))
 	status.Shortfalls = l.shortfalls()
-	status.Current, status.Best = m.describeScore(d.current.score()), m.describeScore(d.best.score())
+	status.Current, status.Best = m.describeScore(current), m.describeScore(d.best.score())
 
-	if fault := d.fault(); fault != nil {
+	switch fault := d.fault(); {
+	case fault != nil:
 		MarkFailed(pp, &Error{fault.Reason, fault.Message + " " + d.summary(placed, s)})
-	} else if s.shortfall+s.waiting > 0 {
-		setReady(pp, metav1.ConditionTrue, v1alpha1.ReasonPartlyMatched, d.summary(placed, s))
+	case d.Placing():
+		MarkWorking(pp, v1alpha1.ReasonPlacing, "Pods are on their way to nodes.")
+	case s.shortfall+s.waiting+s.excess > 0:
+		setReady(pp, metav1.ConditionTrue, v1alpha1.ReasonPartlyMatched, printable(d.summary(placed, s)))
+	default:
+		setReady(pp, metav1.ConditionTrue, v1alpha1.ReasonSolved, printable(d.summary(placed, s)))
+	}
+	d.markEnforced(pp, s)
+}
+
+func (d *Decision) markEnforced(pp *v1alpha1.PodPlacement, s score) {
+	if !d.model.enforced() {
+		meta.RemoveStatusCondition(&pp.Status.Conditions, v1alpha1.ConditionEnforced)
+	} else if lapse := d.lapse(s); lapse != nil {
+		setCondition(pp, v1alpha1.ConditionEnforced, metav1.ConditionFalse, lapse.Reason, printable(lapse.Message))
 	} else {
-		setReady(pp, metav1.ConditionTrue, v1alpha1.ReasonSolved, d.summary(placed, s))
+		setCondition(pp, v1alpha1.ConditionEnforced, metav1.ConditionTrue, v1alpha1.ReasonEnforced, "Every selected pod has passed through the gate, or waits at it.")
 	}
 }
 
@@ -69,7 +83,7 @@ func (l *layout) shortfalls() (list []v1alpha1.PlacementShortfall) {
 			list = append(list, v1alpha1.PlacementShortfall{Kind: kind, Name: name, Pods: c.selector, Missing: int32(missing)})
 		}
 	}
-	cohorts := slices.DeleteFunc(slices.Clone(m.cohorts), func(c *cohort) bool { return c.min == nil })
+	cohorts := slices.DeleteFunc(slices.Clone(m.cohorts), func(c *cohort) bool { return c.min == nil || c.outgoing })
 	for _, c := range cohorts {
 		for d, h := range l.domains(c) {
 			add(v1alpha1.ShortfallDomain, m.domains[d].value, c, m.domains[d].min-h.working)

@@ -12,20 +12,22 @@ import (
 
 // TrimPod returns the parts of a pod that the operator reads. Its containers
 // become one, with the requests and host ports that the scheduler charges the
-// whole pod for. Trimming again changes nothing.
+// whole pod for. A bound pod gets back the affinity that it had before its pin.
+// Trimming again changes nothing.
 func TrimPod(pod *corev1.Pod) *corev1.Pod {
 	trimmed := &corev1.Pod{
-		ObjectMeta: trimMeta(&pod.ObjectMeta, v1alpha1.PinnedToAnnotation, corev1.PodDeletionCost),
+		ObjectMeta: trimMeta(&pod.ObjectMeta, v1alpha1.PinnedToAnnotation, PinAnnotation, corev1.PodDeletionCost),
 		Spec: corev1.PodSpec{
-			Containers:      []corev1.Container{{Resources: corev1.ResourceRequirements{Requests: requests(pod)}, Ports: hostPorts(pod)}},
-			NodeName:        pod.Spec.NodeName,
-			NodeSelector:    pod.Spec.NodeSelector,
-			Affinity:        pod.Spec.Affinity,
-			Tolerations:     pod.Spec.Tolerations,
-			Priority:        pod.Spec.Priority,
-			SchedulingGates: pod.Spec.SchedulingGates,
-			SchedulingGroup: pod.Spec.SchedulingGroup,
-			ResourceClaims:  pod.Spec.ResourceClaims,
+			Containers:       []corev1.Container{{Resources: corev1.ResourceRequirements{Requests: requests(pod)}, Ports: hostPorts(pod)}},
+			NodeName:         pod.Spec.NodeName,
+			NodeSelector:     pod.Spec.NodeSelector,
+			Affinity:         pod.Spec.Affinity,
+			Tolerations:      pod.Spec.Tolerations,
+			Priority:         pod.Spec.Priority,
+			PreemptionPolicy: pod.Spec.PreemptionPolicy,
+			SchedulingGates:  pod.Spec.SchedulingGates,
+			SchedulingGroup:  pod.Spec.SchedulingGroup,
+			ResourceClaims:   pod.Spec.ResourceClaims,
 		},
 		Status: corev1.PodStatus{Phase: pod.Status.Phase, NominatedNodeName: pod.Status.NominatedNodeName},
 	}
@@ -33,9 +35,8 @@ func TrimPod(pod *corev1.Pod) *corev1.Pod {
 		trimmed.OwnerReferences = []metav1.OwnerReference{*owner}
 	}
 	for _, c := range pod.Spec.TopologySpreadConstraints {
-		if c.WhenUnsatisfiable == corev1.DoNotSchedule {
-			trimmed.Spec.TopologySpreadConstraints = []corev1.TopologySpreadConstraint{{WhenUnsatisfiable: c.WhenUnsatisfiable}}
-		}
+		kept := corev1.TopologySpreadConstraint{TopologyKey: c.TopologyKey, WhenUnsatisfiable: c.WhenUnsatisfiable}
+		trimmed.Spec.TopologySpreadConstraints = append(trimmed.Spec.TopologySpreadConstraints, kept)
 	}
 	for _, v := range pod.Spec.Volumes {
 		kept := corev1.Volume{Name: v.Name, VolumeSource: corev1.VolumeSource{PersistentVolumeClaim: v.PersistentVolumeClaim}}
@@ -46,10 +47,14 @@ func TrimPod(pod *corev1.Pod) *corev1.Pod {
 			trimmed.Spec.Volumes = append(trimmed.Spec.Volumes, kept)
 		}
 	}
+	if _, ours := pinOf(pod); ours && pod.Spec.NodeName != "" {
+		trimmed.Spec.Affinity = ownAffinity(pod)
+		metav1.SetMetaDataAnnotation(&trimmed.ObjectMeta, PinAnnotation, spentPin)
+	}
 	if ready(pod) {
 		trimmed.Status.Conditions = []corev1.PodCondition{{Type: corev1.PodReady, Status: corev1.ConditionTrue}}
-	} else if Refused(pod) {
-		trimmed.Status.Conditions = []corev1.PodCondition{{Type: corev1.PodScheduled, Status: corev1.ConditionFalse, Reason: corev1.PodReasonUnschedulable}}
+	} else if c := schedulerRefusal(pod); c != nil {
+		trimmed.Status.Conditions = []corev1.PodCondition{{Type: c.Type, Status: c.Status, Reason: c.Reason, Message: c.Message}}
 	}
 	return trimmed
 }
@@ -121,11 +126,17 @@ func finished(pod *corev1.Pod) bool {
 	return pod.Status.Phase == corev1.PodSucceeded || pod.Status.Phase == corev1.PodFailed
 }
 
-// Refused reports whether the scheduler has tried to bind the pod, and failed.
-func Refused(pod *corev1.Pod) bool {
-	return pod.Spec.NodeName == "" && slices.ContainsFunc(pod.Status.Conditions, func(c corev1.PodCondition) bool {
-		return c.Type == corev1.PodScheduled && c.Status == corev1.ConditionFalse && c.Reason == corev1.PodReasonUnschedulable
-	})
+// schedulerRefusal returns the pod's condition if the scheduler has tried to bind
+// it and failed, and otherwise nil.
+func schedulerRefusal(pod *corev1.Pod) *corev1.PodCondition {
+	for i := range pod.Status.Conditions {
+		c := &pod.Status.Conditions[i]
+		if pod.Spec.NodeName == "" && c.Type == corev1.PodScheduled && c.Status == corev1.ConditionFalse &&
+			(c.Reason == corev1.PodReasonUnschedulable || c.Reason == corev1.PodReasonSchedulerError) {
+			return c
+		}
+	}
+	return nil
 }
 
 func nodeReady(node *corev1.Node) bool {

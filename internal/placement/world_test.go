@@ -1,6 +1,7 @@
 package placement
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"k8s.io/apimachinery/pkg/api/resource"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
+	"k8s.io/component-helpers/scheduling/corev1/nodeaffinity"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
@@ -24,6 +26,8 @@ type world struct {
 	pp *v1alpha1.PodPlacement
 	Snapshot
 	made int
+	// replicas, unless zero, is what the ReplicaSet of pod wants in place of what it has.
+	replicas int
 }
 
 func newWorld(t *testing.T) *world {
@@ -55,7 +59,7 @@ func cpus(n int) corev1.ResourceList {
 
 // node adds a node with labels written as "key=value".
 func (w *world) node(name string, size int, labels ...string) *corev1.Node {
-	n := &corev1.Node{ObjectMeta: metav1.ObjectMeta{Name: name, Labels: map[string]string{"name": name}}}
+	n := &corev1.Node{ObjectMeta: metav1.ObjectMeta{Name: name, Labels: map[string]string{"name": name, corev1.LabelHostname: name}}}
 	for _, label := range labels {
 		key, value, _ := strings.Cut(label, "=")
 		n.Labels[key] = value
@@ -73,7 +77,7 @@ func (w *world) pod() *corev1.Pod {
 	w.made++
 	p := &corev1.Pod{
 		ObjectMeta: metav1.ObjectMeta{
-			Namespace: "ns", Name: name, UID: types.UID(name), Labels: map[string]string{"app": "web"},
+			Namespace: "ns", Name: name, UID: types.UID(name), Labels: map[string]string{"app": "web"}, CreationTimestamp: metav1.NewTime(w.Now),
 			OwnerReferences: []metav1.OwnerReference{{APIVersion: "apps/v1", Kind: "ReplicaSet", Name: "web", UID: "rs", Controller: new(true)}},
 		},
 		Spec: corev1.PodSpec{
@@ -92,8 +96,14 @@ func (w *world) pods(n int) {
 }
 
 func pin(p *corev1.Pod, node string) *corev1.Pod {
-	*p = *Change{Pod: p, Ungate: true, Node: node}.Result()
+	named := corev1.NodeSelectorTerm{MatchFields: []corev1.NodeSelectorRequirement{in(metav1.ObjectNameField, node)}}
+	*p = *Change{Pod: p, Pin: &Pin{required: named, kind: bestNodes, planned: node, at: epoch}, Node: node}.Result()
 	return p
+}
+
+// refuse does what the scheduler does when no node takes a pod.
+func refuse(p *corev1.Pod) {
+	p.Status.Conditions = []corev1.PodCondition{{Type: corev1.PodScheduled, Status: corev1.ConditionFalse, Reason: corev1.PodReasonUnschedulable, Message: "no"}}
 }
 
 func bind(p *corev1.Pod, node string) *corev1.Pod {
@@ -128,6 +138,10 @@ func (w *world) try() (*Decision, error) {
 	for _, n := range w.Nodes {
 		s.Nodes = append(s.Nodes, TrimNode(n))
 	}
+	if s.Workloads == nil {
+		have := len(slices.DeleteFunc(slices.Clone(w.Pods), func(p *corev1.Pod) bool { return controllerOf(p) != "rs" || p.DeletionTimestamp != nil }))
+		s.Workloads = map[types.UID]*Workload{"rs": {UID: "rs", Replicas: cmp.Or(w.replicas, have)}}
+	}
 	return Decide(w.t.Context(), w.pp, &s)
 }
 
@@ -142,44 +156,95 @@ func (w *world) decide() *Decision {
 	return d
 }
 
-// step carries out a decision, and binds the pods that it pins.
-func (w *world) step() *Decision {
-	w.t.Helper()
-	d := w.decide()
+// apply carries out a decision's changes.
+func (w *world) apply(d *Decision) {
 	for _, c := range d.Changes {
 		c.Pod = w.find(c.Pod.Name)
-		if *c.Pod = *c.Result(); c.Node != "" {
-			bind(c.Pod, c.Node)
+		*c.Pod = *c.Result()
+	}
+}
+
+// admitted lists the nodes that a pod's affinity admits, as the scheduler reads it.
+func (w *world) admitted(p *corev1.Pod) (names []string) {
+	for _, n := range w.Nodes {
+		if !misses(nodeaffinity.GetRequiredNodeAffinity(p), n) {
+			names = append(names, n.Name)
 		}
+	}
+	return names
+}
+
+// step carries out decisions, and binds each pod where it is expected, until no
+// more are pinned. It returns the last decision.
+func (w *world) step() *Decision {
+	w.t.Helper()
+	for {
+		d, bound := w.decide(), false
+		w.apply(d)
+		for _, c := range d.Changes {
+			if c.Pin != nil && c.Pin.planned != "" {
+				bind(w.find(c.Pod.Name), c.Pin.planned)
+				bound = true
+			}
+		}
+		if !bound {
+			return d
+		}
+	}
+}
+
+// wantSeats checks the nodes that the plan gives the gated pods, less those that
+// must wait for them, and returns the decision.
+func (w *world) wantSeats(want string) *Decision {
+	w.t.Helper()
+	d := w.decide()
+	var nodes []string
+	for _, p := range d.model.members {
+		if node := d.current.at[p.index]; p.gated && node != none && (d.pins[p] != nil || d.waits[p].kind == forWave) {
+			nodes = append(nodes, d.model.nodes[node].Name)
+		}
+	}
+	slices.Sort(nodes)
+	if got := strings.Join(nodes, " "); got != want {
+		w.t.Errorf("seated on %q, want %q; %s", got, want, w.pp.Status.Conditions[0].Message)
 	}
 	return d
 }
 
-// pins lists the nodes that a decision pins pods to, sorted.
-func pins(d *Decision) string {
-	var nodes []string
-	for _, c := range d.Changes {
-		if c.Node != "" {
-			nodes = append(nodes, c.Node)
-		}
-	}
-	slices.Sort(nodes)
-	return strings.Join(nodes, " ")
-}
-
-func (w *world) wantPins(want string) *Decision {
+// wantSets carries out one decision, and checks the nodes that each pin admits,
+// written as "a,b c".
+func (w *world) wantSets(want string) *Decision {
 	w.t.Helper()
 	d := w.decide()
-	if got := pins(d); got != want {
+	w.apply(d)
+	var sets []string
+	for _, c := range d.Changes {
+		if c.Pin != nil {
+			sets = append(sets, strings.Join(w.admitted(w.find(c.Pod.Name)), ","))
+		}
+	}
+	slices.Sort(sets)
+	if got := strings.Join(sets, " "); got != want {
 		w.t.Errorf("pinned to %q, want %q; %s", got, want, w.pp.Status.Conditions[0].Message)
 	}
 	return d
 }
 
+// wantReady lets the pods be placed first.
 func (w *world) wantReady(reason, inMessage string) {
 	w.t.Helper()
+	w.step()
 	ready := meta.FindStatusCondition(w.pp.Status.Conditions, v1alpha1.ConditionReady)
 	if ready.Reason != reason || !strings.Contains(ready.Message, inMessage) {
 		w.t.Errorf("Ready is %s: %s\nwant %s: …%s…", ready.Reason, ready.Message, reason, inMessage)
+	}
+}
+
+func (w *world) wantEnforced(reason, inMessage string) {
+	w.t.Helper()
+	w.decide()
+	enforced := meta.FindStatusCondition(w.pp.Status.Conditions, v1alpha1.ConditionEnforced)
+	if enforced.Reason != reason || !strings.Contains(enforced.Message, inMessage) {
+		w.t.Errorf("Enforced is %s: %s\nwant %s: …%s…", enforced.Reason, enforced.Message, reason, inMessage)
 	}
 }

@@ -100,10 +100,10 @@ func (f *fixture) enforce(spec v1alpha1.PodPlacementSpec) *v1alpha1.PodPlacement
 	return pp
 }
 
-// template is a gated pod that asks for one CPU.
+// template is a gated pod that asks for one CPU, and takes time to start and stop.
 func (f *fixture) template() corev1.PodTemplateSpec {
 	return corev1.PodTemplateSpec{
-		ObjectMeta: metav1.ObjectMeta{Labels: app},
+		ObjectMeta: metav1.ObjectMeta{Labels: app, Annotations: map[string]string{"start-after": "500ms", "start-within": "1500ms", "stop-after": "1s"}},
 		Spec: corev1.PodSpec{
 			SchedulingGates: []corev1.PodSchedulingGate{{Name: v1alpha1.PlacementGate}},
 			NodeSelector:    f.pool(),

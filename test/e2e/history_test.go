@@ -49,6 +49,18 @@ func (f *fixture) record() *history {
 
 // replay calls visit with the pods after each change so far.
 func (h *history) replay(visit func(map[types.UID]*corev1.Pod)) {
+	h.fixture.t.Helper()
+	h.resume(new(cursor), visit)
+}
+
+// cursor is a point in a history.
+type cursor struct {
+	next int
+	pods map[types.UID]*corev1.Pod
+}
+
+// resume is replay from a cursor, which it moves to the present.
+func (h *history) resume(c *cursor, visit func(map[types.UID]*corev1.Pod)) {
 	f := h.fixture
 	f.t.Helper()
 	// When a new pod shows in the watch, so has everything before it.
@@ -64,9 +76,14 @@ func (h *history) replay(visit func(map[types.UID]*corev1.Pod)) {
 		}
 		return "behind"
 	})
+	f.check(cluster.Admin.Delete(f.t.Context(), marker))
 
-	pods := map[types.UID]*corev1.Pod{}
-	for _, event := range events {
+	if c.pods == nil {
+		c.pods = map[types.UID]*corev1.Pod{}
+	}
+	pods, unseen := c.pods, events[c.next:]
+	c.next = len(events)
+	for _, event := range unseen {
 		if pod := event.Object.(*corev1.Pod); event.Type == watch.Deleted {
 			delete(pods, pod.UID)
 		} else if pod.Labels["app"] == app["app"] {
@@ -123,12 +140,47 @@ func (h *history) wantTrough(all, atLeast int) {
 	}
 }
 
-// wantCreated checks how many pods there have ever been.
-func (h *history) wantCreated(want int) {
+// created counts the pods that there have ever been.
+func (h *history) created() int {
 	h.fixture.t.Helper()
 	seen := map[types.UID]*corev1.Pod{}
 	h.replay(func(pods map[types.UID]*corev1.Pod) { maps.Copy(seen, pods) })
-	if len(seen) != want {
-		h.fixture.t.Errorf("%d pods were created, want %d", len(seen), want)
+	return len(seen)
+}
+
+func (h *history) wantCreated(want int) {
+	h.fixture.t.Helper()
+	if got := h.created(); got != want {
+		h.fixture.t.Errorf("%d pods were created, want %d", got, want)
 	}
+}
+
+// troughs returns the fewest Ready pods that each place has had since a cursor.
+// shape maps the counts of the nodes to those of the places.
+func (h *history) troughs(c *cursor, shape func([]int) []int) (least []int) {
+	f := h.fixture
+	f.t.Helper()
+	h.resume(c, func(pods map[types.UID]*corev1.Pod) {
+		counts := make([]int, len(f.nodes))
+		for _, pod := range pods {
+			if isReady(pod) {
+				counts[slices.Index(f.nodes, pod.Spec.NodeName)]++
+			}
+		}
+		if counts = shape(counts); least == nil {
+			least = counts
+		}
+		for i, count := range counts {
+			least[i] = min(least[i], count)
+		}
+	})
+	return least
+}
+
+// now returns a cursor at the present.
+func (h *history) now() *cursor {
+	h.fixture.t.Helper()
+	c := new(cursor)
+	h.resume(c, func(map[types.UID]*corev1.Pod) {})
+	return c
 }

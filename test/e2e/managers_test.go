@@ -101,7 +101,7 @@ func (f *fixture) problem(name string, n int, labels map[string]string) *v1alpha
 	}
 	mp.Labels = labels
 	f.create(mp)
-	f.t.Cleanup(func() { f.check(cluster.Admin.Delete(context.WithoutCancel(f.t.Context()), mp)) })
+	f.t.Cleanup(func() { f.remove(mp) })
 	return mp
 }
 

@@ -22,18 +22,19 @@ func perNode(least, most int32) v1alpha1.PodPlacementSpec {
 
 func times(count int, n string) string { return strings.TrimSpace(strings.Repeat(n+" ", count)) }
 
-func slowToStop(spec *appsv1.DeploymentSpec) {
-	spec.Template.Annotations = map[string]string{"stop-after": "2s"}
+func slowToStop(spec *appsv1.DeploymentSpec) { spec.Template.Annotations["stop-after"] = "2s" }
+
+// needed reports whether the pod's deletion cost says that a minimum needs it.
+func needed(pod *corev1.Pod) bool {
+	cost := pod.Annotations[corev1.PodDeletionCost]
+	return cost != "" && cost != "0" && cost[0] != '-'
 }
 
 // awaitRanks waits for the deletion costs of the pods that the minimums need.
-func (f *fixture) awaitRanks(needed int) {
+func (f *fixture) awaitRanks(want int) {
 	f.t.Helper()
-	f.eventually("pods with a positive deletion cost", fmt.Sprint(needed), func() string {
-		return fmt.Sprint(len(slices.DeleteFunc(f.pods(), func(pod corev1.Pod) bool {
-			cost := pod.Annotations[corev1.PodDeletionCost]
-			return cost == "" || cost == "0" || cost[0] == '-'
-		})))
+	f.eventually("pods with a positive deletion cost", fmt.Sprint(want), func() string {
+		return fmt.Sprint(len(slices.DeleteFunc(f.pods(), func(pod corev1.Pod) bool { return !needed(&pod) })))
 	})
 }
 
@@ -108,7 +109,7 @@ func TestZoneMinimumsOutweighPreferences(t *testing.T) {
 			PreferredDuringSchedulingIgnoredDuringExecution: []corev1.PreferredSchedulingTerm{{Weight: 50, Preference: zoneIs("a")}},
 		}}
 	})
-	f.awaitSpread("2 2 2 2 1 1")
+	f.awaitShape("6 2 2", sums(3, 1, 2))
 	f.awaitStatus(pp, "Solved Balanced placed=10 waiting=0 misplaced=0 short=0")
 	if pp.Status.TotalCost != "200" {
 		t.Errorf("the total cost is %s, want 200 for four pods outside their preferred zone", pp.Status.TotalCost)

@@ -5,9 +5,13 @@ import (
 	"strings"
 	"testing"
 
+	appsv1 "k8s.io/api/apps/v1"
+	corev1 "k8s.io/api/core/v1"
 	policyv1 "k8s.io/api/policy/v1"
 	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/apimachinery/pkg/api/resource"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/intstr"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
@@ -75,4 +79,31 @@ func TestRebalancingPaysItsPrice(t *testing.T) {
 	f.awaitStatus(pp, "Solved Balanced placed=8 waiting=0 misplaced=0 short=0")
 	h.wantCreated(8 + 4)
 	h.wantTrough(8, 6)
+}
+
+func TestShrunkPodStaysIfItsReplacementWouldNotFit(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	f.addNodes(map[string]string{"price": "5"}, 4)
+	h := f.record()
+	spec := priced(v1alpha1.PodPlacementSpec{Rebalance: new(v1alpha1.Rebalance)})
+	pp := f.enforce(spec)
+	f.deploy(1, func(spec *appsv1.DeploymentSpec) {
+		spec.Template.Spec.Containers[0].Resources.Requests[corev1.ResourceCPU] = resource.MustParse("3")
+	})
+	f.awaitSpread("1")
+	// The API server resizes a pod only if its kubelet does not look too old for that.
+	pod := &f.pods()[0]
+	f.check(cluster.Admin.Status().Patch(t.Context(), pod, client.RawPatch(types.MergePatchType, []byte(`{"status":{"containerStatuses":null}}`))))
+	shrink := `{"spec":{"containers":[{"name":"web","resources":{"requests":{"cpu":"500m"}}}]}}`
+	f.check(cluster.Admin.SubResource("resize").Patch(t.Context(), pod, client.RawPatch(types.StrategicMergePatchType, []byte(shrink))))
+
+	// The minimum shows when the operator has seen the node.
+	f.addNodes(map[string]string{"price": "1"}, 1)
+	f.patch(pp, `{"spec":{"perNode":{"min":1}}}`)
+	f.awaitStatus(pp, "PartlyMatched Balanced placed=1 waiting=0 misplaced=0 short=1")
+	h.wantCreated(1)
+
+	f.addNodes(map[string]string{"price": "2"}, 4)
+	f.awaitSpread("0 0 1")
 }

@@ -7,6 +7,7 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
@@ -50,7 +51,7 @@ func (f *fixture) startManager() {
 	f.check(startManager(f.t.Context()))
 }
 
-func pinned(pod *corev1.Pod) bool { return pod.Annotations[v1alpha1.PinnedToAnnotation] != "" }
+func pinned(pod *corev1.Pod) bool { return len(pod.Spec.SchedulingGates) == 0 }
 
 func (f *fixture) pinned() int {
 	return len(slices.DeleteFunc(f.pods(), func(pod corev1.Pod) bool { return !pinned(&pod) }))
@@ -78,4 +79,36 @@ func (f *fixture) killAtNextPin() {
 			return
 		}
 	}
+}
+
+func TestFruitlessEvictionIsNotRepeatedAfterARestart(t *testing.T) {
+	f := newFixture(t)
+	f.addPricedNodes(4, 4)
+	h := f.record()
+	pp := f.enforce(priced(v1alpha1.PodPlacementSpec{}))
+	// Only the scheduler knows that the cheap node attaches no more volumes.
+	f.apply(lateClass + `
+---
+{apiVersion: storage.k8s.io/v1, kind: CSINode, metadata: {name: NAME-00},
+  spec: {drivers: [{name: NAME.example.com, nodeID: first, allocatable: {count: 1}}]}}`)
+	f.statefulSet(2)
+	f.provisionUntil(provisioner{}, "1 1", eachCount)
+	h.wantCreated(2 + 1)
+
+	f.patch(pp, `{"spec":{"rebalance":{}}}`)
+	const settled = "Solved NoGainfulMove placed=2 waiting=0 misplaced=1 short=0"
+	f.awaitStatus(pp, settled)
+	f.awaitSpread("1 1")
+	// The move takes one eviction, and one more if its replacement is pinned to the cheap node.
+	created := h.created()
+	if created < 3+1 || created > 3+2 {
+		t.Errorf("%d pods were created", created)
+	}
+
+	// A status that the new manager has to write shows that it has decided.
+	manager.Kill()
+	f.check(cluster.Admin.Status().Patch(t.Context(), pp, client.RawPatch(types.MergePatchType, []byte(`{"status":{"misplaced":9}}`))))
+	f.startManager()
+	f.awaitStatus(pp, settled)
+	h.wantCreated(created)
 }

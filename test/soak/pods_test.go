@@ -3,6 +3,7 @@
 package soak
 
 import (
+	"cmp"
 	"fmt"
 
 	corev1 "k8s.io/api/core/v1"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/controlplane"
+	"github.com/mmdc-dev/matching-operator/internal/placement"
 )
 
 const nodes, maxPerNode = 8, 3
@@ -54,10 +56,10 @@ func (f *fixture) pinned() (pinned []corev1.Pod) {
 	counts := map[string]int{}
 	for _, pod := range pods.Items {
 		node := pod.Annotations[v1alpha1.PinnedToAnnotation]
-		if node == "" {
-			if len(pod.Spec.SchedulingGates) == 0 {
-				f.t.Fatalf("pod %s has neither a gate nor a pin", pod.Name)
-			}
+		if pod.Annotations[placement.PinAnnotation] == "" && len(pod.Spec.SchedulingGates) == 0 {
+			f.t.Fatalf("pod %s has neither a gate nor a pin", pod.Name)
+		}
+		if node = cmp.Or(pod.Spec.NodeName, node); node == "" {
 			continue
 		}
 		if counts[node]++; counts[node] > maxPerNode {

@@ -11,7 +11,7 @@ metadata:
 {{- if .Values.podPlacement.enabled }}
   {{- $controllers = append $controllers "podplacement" }}
 {{- end }}
-{{- $clusterScoped := list "nodes" "persistentvolumes" "storageclasses" }}
+{{- $clusterScoped := list "nodes" "persistentvolumes" "storageclasses" "deviceclasses" }}
 {{- $everywhere := list }}
 {{- $inNamespaces := list }}
 {{- range $controller := $controllers }}

@@ -43,6 +43,12 @@ spec:
     - jsonPath: .status.totalCost
       name: Cost
       type: string
+    - jsonPath: .status.current.excess
+      name: Excess
+      type: integer
+    - jsonPath: .status.conditions[?(@.type=="Enforced")].status
+      name: Enforced
+      type: string
     - jsonPath: .metadata.creationTimestamp
       name: Age
       type: date
@@ -444,7 +450,8 @@ spec:
                   excess:
                     description: |-
                       excess is the number of pods beyond the maximums of nodes and domains, or
-                      on nodes that are not selected.
+                      on nodes that are not selected. The revisions of a rollout that is blocked
+                      count together.
                     format: int64
                     type: integer
                   shortfall:
@@ -464,8 +471,8 @@ spec:
                 type: object
               conditions:
                 description: |-
-                  conditions are Ready, Reconciling and Stalled, by the rules of kstatus, and
-                  Balanced.
+                  conditions are Ready, Reconciling and Stalled, by the rules of kstatus,
+                  Balanced and, under Enforce, Enforced.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.
@@ -533,7 +540,8 @@ spec:
                   excess:
                     description: |-
                       excess is the number of pods beyond the maximums of nodes and domains, or
-                      on nodes that are not selected.
+                      on nodes that are not selected. The revisions of a rollout that is blocked
+                      count together.
                     format: int64
                     type: integer
                   shortfall:
@@ -551,6 +559,79 @@ spec:
                 - shortfall
                 - waiting
                 type: object
+              evictions:
+                description: |-
+                  evictions are the operator's notes on recent evictions, which keep it from
+                  repeating one that gained nothing.
+                items:
+                  description: EvictionRecord is written before the evictions that
+                    it describes.
+                  properties:
+                    avoid:
+                      description: avoid names nodes that the scheduler chose and
+                        could not bind the pods to.
+                      items:
+                        type: string
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    digest:
+                      description: digest sums up the state that the evictions were
+                        to improve on.
+                      type: string
+                    pods:
+                      description: |-
+                        pods is the number of selected pods for Rebalanced. For PinStuck it is the
+                        number of replacements that get every node which the maximums allow.
+                      format: int32
+                      type: integer
+                    reason:
+                      description: reason is Rebalanced or PinStuck.
+                      type: string
+                    score:
+                      description: score measures the pods before they were Rebalanced.
+                      properties:
+                        cost:
+                          description: cost is the total cost, as an exact decimal.
+                          type: string
+                        excess:
+                          description: |-
+                            excess is the number of pods beyond the maximums of nodes and domains, or
+                            on nodes that are not selected. The revisions of a rollout that is blocked
+                            count together.
+                          format: int64
+                          type: integer
+                        shortfall:
+                          description: shortfall is the number of pods that nodes
+                            and domains lack.
+                          format: int64
+                          type: integer
+                        waiting:
+                          description: waiting is the number of pods with no node.
+                          format: int32
+                          type: integer
+                      required:
+                      - cost
+                      - excess
+                      - shortfall
+                      - waiting
+                      type: object
+                    time:
+                      description: time is when the evictions began.
+                      format: date-time
+                      type: string
+                    uid:
+                      description: |-
+                        uid is that of the first pod for Rebalanced, and that of the pods'
+                        controller for PinStuck.
+                      type: string
+                  required:
+                  - pods
+                  - reason
+                  - time
+                  - uid
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
               misplaced:
                 description: |-
                   misplaced is the number of pods that must leave their nodes to reach the

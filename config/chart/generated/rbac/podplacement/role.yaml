@@ -28,12 +28,20 @@ rules:
   verbs:
   - create
 - apiGroups:
+  - ""
+  resources:
+  - pods/status
+  verbs:
+  - patch
+- apiGroups:
   - apps
   resources:
-  - replicasets/scale
-  - statefulsets/scale
+  - deployments
+  - replicasets
+  - statefulsets
   verbs:
-  - get
+  - list
+  - watch
 - apiGroups:
   - events.k8s.io
   resources:
@@ -66,6 +74,13 @@ rules:
   - podplacements/status
   verbs:
   - patch
+- apiGroups:
+  - resource.k8s.io
+  resources:
+  - deviceclasses
+  verbs:
+  - list
+  - watch
 - apiGroups:
   - storage.k8s.io
   resources:

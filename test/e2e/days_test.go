@@ -1,0 +1,249 @@
+package e2e
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	appsv1 "k8s.io/api/apps/v1"
+	corev1 "k8s.io/api/core/v1"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+)
+
+var (
+	firstDay  = flag.Uint64("days.seed", 1, "the seed of the first random day")
+	dayCount  = flag.Int("days", 6, "the number of random days")
+	dayEvents = flag.Int("days.events", 5, "the events of each day")
+)
+
+// day is a workload on a pool of nodes, with its rules in plain numbers beside it.
+type day struct {
+	*fixture
+	rng     *rand.Rand
+	history *history
+	cursor  *cursor
+	pp      *v1alpha1.PodPlacement
+	web     *appsv1.Deployment
+
+	// For each node:
+	zone, cpus, price []int
+	cordoned, lost    []bool
+
+	nodeMin, nodeMax, zoneMin, zoneMax int
+	// joint says that revisions count together, and roomy that every node has room for two.
+	joint, roomy bool
+
+	replicas, unavailable int
+	// version is that of the pod template, and versions how many there have been.
+	version, versions int
+}
+
+// outcome says which promises an event allows to be checked.
+type outcome struct {
+	// lasts says that the minimums must be no shorter afterwards, and throughout
+	// that they never are in Ready pods.
+	lasts, throughout bool
+}
+
+const zones = 3
+
+// managerTurn keeps two days from restarting the manager at once.
+var managerTurn sync.Mutex
+
+// This test is not parallel, as it kills the manager. Its days run side by side.
+func TestRandomDays(t *testing.T) {
+	for seed := *firstDay; seed < *firstDay+uint64(*dayCount); seed++ {
+		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			t.Parallel()
+			d := newDay(t, seed)
+			events := []struct {
+				name string
+				play func() outcome
+			}{
+				{"rollout", d.rollout}, {"rollback", d.rollBack}, {"second rollout", d.rollOn}, {"scaling", d.rescale},
+				{"scaling in a rollout", d.scaleInRollout}, {"too many pods", d.overfill}, {"drain", d.drain}, {"lost node", d.loseNode},
+				{"unready pod", d.failReadiness}, {"killed manager", d.killManager},
+			}
+			// The days of a short run play every kind of event between them.
+			for i := range *dayEvents {
+				event := events[d.rng.IntN(len(events))]
+				if i < 2 {
+					event = events[(2*int(seed)+i)%len(events)]
+				}
+				before := d.pods()
+				t.Logf("%s, from %v", event.name, d.tally(before, isReady))
+				d.judge(before, event.play())
+			}
+		})
+	}
+}
+
+func newDay(t *testing.T, seed uint64) *day {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(seed, 0))
+	d := &day{fixture: newFixture(t), rng: rng, nodeMin: rng.IntN(2), nodeMax: 2 + rng.IntN(3), joint: rng.IntN(4) == 0, roomy: rng.IntN(3) > 0}
+	d.zoneMin, d.zoneMax, d.unavailable = 1-d.nodeMin+rng.IntN(2), 4+rng.IntN(8), rng.IntN(2)*(1+rng.IntN(2))
+	for zone := range zones {
+		for range 2 {
+			d.addNode(zone)
+		}
+	}
+	d.history, d.cursor = d.record(), new(cursor)
+	spec := priced(perNode(int32(d.nodeMin), int32(d.nodeMax)))
+	spec.PerDomain = &v1alpha1.PerDomain{TopologyKey: zoneKey, PodBounds: between(int32(d.zoneMin), int32(d.zoneMax))}
+	if d.joint {
+		spec.MatchLabelKeys = []string{}
+	}
+	d.pp, d.replicas = d.enforce(spec), d.someReplicas()
+	d.web = d.deploy(int32(d.replicas), strategy(1+rng.Int32N(4), int32(d.unavailable)), func(spec *appsv1.DeploymentSpec) {
+		spec.Template.Annotations["version"] = "0"
+	})
+	t.Cleanup(func() { d.remove(d.pp) })
+	t.Logf("nodes %d to %d, zones %d to %d, joint %v, CPUs %v, prices %v, %d unavailable",
+		d.nodeMin, d.nodeMax, d.zoneMin, d.zoneMax, d.joint, d.cpus, d.price, d.unavailable)
+	d.judge(nil, outcome{})
+	return d
+}
+
+func (d *day) addNode(zone int) {
+	cpus, price := 16, 1+d.rng.IntN(2)
+	if !d.roomy {
+		cpus = 1 + d.rng.IntN(3)
+	}
+	d.zone, d.cpus, d.price = append(d.zone, zone), append(d.cpus, cpus), append(d.price, price)
+	d.cordoned, d.lost = append(d.cordoned, false), append(d.lost, false)
+	d.addNodes(map[string]string{zoneKey: fmt.Sprint(zone), "price": fmt.Sprint(price)}, int64(cpus))
+}
+
+// someReplicas returns enough for the minimums, and no more than fit.
+func (d *day) someReplicas() int {
+	least := max(d.needs(), d.unavailable+1)
+	return least + d.rng.IntN(max(0, min(d.capacity(), 14)-least)+1)
+}
+
+func (d *day) scaleTo(replicas int) {
+	d.t.Logf("scaling from %d to %d", d.replicas, replicas)
+	d.replicas = replicas
+	d.scale(d.web, replicas)
+}
+
+func (d *day) rollTo(version int) {
+	d.version = version
+	d.patch(d.web, `{"spec":{"template":{"metadata":{"annotations":{"version":"%d"}}}}}`, version)
+}
+
+func (d *day) pause() { time.Sleep(time.Duration(d.rng.IntN(4000)) * time.Millisecond) }
+
+func (d *day) rollout() outcome {
+	d.versions++
+	d.rollTo(d.versions)
+	return outcome{true, d.roomy && !d.joint && d.unavailable == 0}
+}
+
+func (d *day) rollBack() outcome {
+	last := d.version
+	o := d.rollout()
+	d.pause()
+	d.rollTo(last)
+	return o
+}
+
+func (d *day) rollOn() outcome {
+	d.rollout()
+	d.pause()
+	return d.rollout()
+}
+
+func (d *day) rescale() outcome {
+	d.scaleTo(d.someReplicas())
+	return outcome{true, true}
+}
+
+// Without spare room, a pod that no minimum needs has to start first, and stays.
+func (d *day) scaleInRollout() outcome {
+	d.rollout()
+	d.pause()
+	d.scaleTo(d.someReplicas())
+	return outcome{lasts: d.roomy && !d.joint}
+}
+
+func (d *day) overfill() outcome {
+	before := d.pods()
+	d.scaleTo(d.capacity() + 2)
+	d.judge(before, outcome{true, true})
+	return d.rescale()
+}
+
+func (d *day) someNode() int {
+	for {
+		if n := d.rng.IntN(len(d.nodes)); !d.lost[n] {
+			return n
+		}
+	}
+}
+
+func (d *day) empty(node int, options ...client.DeleteAllOfOption) {
+	options = append(options, client.InNamespace(d.name), client.MatchingFields{"spec.nodeName": d.nodes[node]})
+	d.check(cluster.Admin.DeleteAllOf(d.t.Context(), new(corev1.Pod), options...))
+}
+
+func (d *day) drain() outcome {
+	n, before := d.someNode(), d.pods()
+	d.cordoned[n] = true
+	d.patch(d.node(n), `{"spec":{"unschedulable":true}}`)
+	d.empty(n)
+	d.judge(before, outcome{lasts: true})
+	d.cordoned[n] = false
+	d.patch(d.node(n), `{"spec":{"unschedulable":false}}`)
+	return outcome{}
+}
+
+func (d *day) loseNode() outcome {
+	if d.rng.IntN(2) == 0 {
+		d.rollout()
+		d.pause()
+	}
+	n := d.someNode()
+	d.lost[n] = true
+	d.check(cluster.Admin.Delete(d.t.Context(), d.node(n)))
+	d.pause()
+	// The pod collector would take a minute to do the same.
+	d.empty(n, client.GracePeriodSeconds(0))
+	d.addNode(d.zone[n])
+	if d.replicas > d.capacity() {
+		d.scaleTo(d.capacity())
+	}
+	return outcome{}
+}
+
+func (d *day) failReadiness() outcome {
+	pods := slices.DeleteFunc(d.pods(), func(pod corev1.Pod) bool { return !isReady(&pod) })
+	sick := &pods[d.rng.IntN(len(pods))]
+	d.setReady(sick, corev1.ConditionFalse)
+	d.eventually("what the pods with a positive deletion cost lack beyond all Ready pods", "0", func() string {
+		pods = d.pods()
+		return fmt.Sprint(d.shortfall(d.tally(pods, func(pod *corev1.Pod) bool { return isReady(pod) && needed(pod) })) - d.shortfall(d.tally(pods, isReady)))
+	})
+	d.scaleTo(min(d.replicas, d.someReplicas()))
+	d.eventually("pods", fmt.Sprint(d.replicas), func() string { return fmt.Sprint(len(d.pods())) })
+	d.setReady(sick, corev1.ConditionTrue)
+	d.judge(pods, outcome{lasts: true})
+	return outcome{}
+}
+
+func (d *day) killManager() outcome {
+	o := d.rollout()
+	d.pause()
+	managerTurn.Lock()
+	defer managerTurn.Unlock()
+	manager.Kill()
+	time.Sleep(time.Duration(d.rng.IntN(1000)) * time.Millisecond)
+	d.startManager()
+	return o
+}
