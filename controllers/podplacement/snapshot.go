@@ -27,11 +27,11 @@ import (
 // Objects that are watched by metadata also lose their annotations, where
 // client-side apply keeps a copy of a ConfigMap's data.
 func Trim() toolscache.TransformFunc {
-	strip := cache.TransformStripManagedFields()
+	strip, trimmer := cache.TransformStripManagedFields(), new(placement.Trimmer)
 	return func(object any) (any, error) {
 		switch o := object.(type) {
 		case *corev1.Pod:
-			return placement.TrimPod(o), nil
+			return trimmer.Pod(o), nil
 		case *corev1.Node:
 			return placement.TrimNode(o), nil
 		case *appsv1.Deployment, *appsv1.ReplicaSet, *appsv1.StatefulSet:

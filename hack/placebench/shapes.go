@@ -113,12 +113,14 @@ func (s shape) build() (*v1alpha1.PodPlacement, *placement.Snapshot) {
 	for i := range planNodes {
 		snapshot.Nodes = append(snapshot.Nodes, placement.TrimNode(newNode(i, 12, rng)))
 	}
+	snapshot.Workloads = map[types.UID]*placement.Workload{"web": {UID: "web", Replicas: planPods}}
+	var trimmer placement.Trimmer
 	for range planPods {
 		pod := newPod(fmt.Sprintf("web-5d8f7c9b6-%x", rng.Uint64()))
 		if s.pod != nil {
 			s.pod(pod, rng)
 		}
-		snapshot.Pods = append(snapshot.Pods, placement.TrimPod(pod))
+		snapshot.Pods = append(snapshot.Pods, trimmer.Pod(pod))
 	}
 	return pp, snapshot
 }

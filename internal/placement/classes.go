@@ -48,6 +48,11 @@ func (m *model) classify(ctx context.Context) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		// An expression may read the pod's name.
+		if known := p.twin.class; known != nil && (m.prices.expression == nil || known.costs == m.prices.row(p.Pod)) {
+			p.class = known
+			continue
+		}
 		selector := cohortSelector(p.Labels, m.spec.MatchLabelKeys)
 		if cohorts[selector] == nil {
 			cohorts[selector] = &cohort{index: len(m.cohorts), selector: selector}
@@ -62,6 +67,7 @@ func (m *model) classify(ctx context.Context) error {
 			key.successor = m.successorSize(p)
 		}
 		if p.class = classes[key]; p.class != nil {
+			p.twin.class = p.class
 			continue
 		}
 		p.class = new(key)

@@ -10,7 +10,8 @@
 //
 // A decision goes through these steps, each in the files named:
 //
-//   - Read the spec and the snapshot: model, bounds, classes, size, rules, cost, workload.
+//   - Read the spec and the snapshot: model, bounds, classes, size, rules, cost, workload;
+//     and before that trim, trimmer.
 //   - Count the pods in flight against the maximums: flight, nodeset.
 //   - Seat the gated pods: place, priority, rollout; and below those arrange,
 //     slots, solve, ties, layout, score.

@@ -100,6 +100,8 @@ type pod struct {
 	node     int
 	presence presence
 	size     *size
+	twin     *twin
+	hasNode  bool
 
 	// The rest is set for members only.
 	index int
@@ -125,7 +127,7 @@ type pod struct {
 	gated, terminating, ready bool
 }
 
-func (p *pod) bound() bool { return p.Spec.NodeName != "" }
+func (p *pod) bound() bool { return p.hasNode }
 
 func newModel(ctx context.Context, pp *v1alpha1.PodPlacement, snapshot *Snapshot) (*model, error) {
 	m := &model{placement: pp, spec: &pp.Spec, snapshot: snapshot}
@@ -155,10 +157,10 @@ func (m *model) readPods() error {
 	older := NewClaimants(m.snapshot.Placements).olderThan(m.placement)
 	m.lost, m.releasing, m.vacating = map[string]int{}, map[string]bool{}, map[int]bool{}
 	m.lowestPriority = math.MaxInt32
-	all := make([]pod, len(m.snapshot.Pods))
+	all, twins := make([]pod, len(m.snapshot.Pods)), map[parts]*twin{}
 	for i, object := range m.snapshot.Pods {
 		p := &all[i]
-		*p = pod{Pod: object, node: none, priority: scheduling.PodPriority(object)}
+		*p = pod{Pod: object, node: none, priority: scheduling.PodPriority(object), hasNode: object.Spec.NodeName != ""}
 		if n, ok := m.nodeIndex[Occupies(object)]; ok {
 			p.node = n
 		}
@@ -174,6 +176,13 @@ func (m *model) readPods() error {
 		}
 		if p.DeletionTimestamp != nil && !p.bound() {
 			continue // The API server binds no pod that is being deleted.
+		}
+		key, shared := partsOf(object)
+		if p.twin = twins[key]; p.twin == nil || !shared {
+			p.twin = new(twin)
+		}
+		if shared {
+			twins[key] = p.twin
 		}
 		m.lowestPriority = min(m.lowestPriority, p.priority)
 		if p.DeletionTimestamp != nil {
@@ -207,8 +216,11 @@ func (m *model) readPods() error {
 		}
 		return strings.Compare(a.name, b.name)
 	})
+	// Every step goes through the members in this order, so they lie in it too.
+	ordered := make([]pod, len(m.members))
 	for i, p := range m.members {
-		p.index = i
+		ordered[i], m.members[i] = *p, &ordered[i]
+		ordered[i].index = i
 	}
 	return nil
 }

@@ -49,18 +49,22 @@ func (m *model) measure() {
 			r.offered[name] = true
 		}
 	}
-	for _, p := range m.members {
-		p.size = r.sizeOf(&p.Spec.Containers[0], true)
+	measure := func(pods []*pod, learn bool) {
+		for _, p := range pods {
+			if p.twin.size == nil {
+				p.twin.size = r.sizeOf(&p.Spec.Containers[0], learn)
+			}
+			p.size = p.twin.size
+		}
 	}
+	measure(m.members, true)
 	m.templates = map[*Workload]*size{}
 	for _, p := range m.members {
 		if w := p.workload; w != nil && m.templates[w] == nil {
 			m.templates[w] = r.sizeOf(&w.Template, true)
 		}
 	}
-	for _, p := range m.others {
-		p.size = r.sizeOf(&p.Spec.Containers[0], false)
-	}
+	measure(m.others, false)
 	m.resources, m.successors = r.resources, map[[2]*size]*size{}
 	for _, s := range r.sizes {
 		s.amounts = append(s.amounts, make([]int64, len(m.resources)-len(s.amounts))...)

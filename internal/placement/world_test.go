@@ -132,8 +132,9 @@ func (w *world) find(name string) *corev1.Pod {
 func (w *world) try() (*Decision, error) {
 	s := w.Snapshot
 	s.Pods, s.Nodes = nil, nil
+	var trimmer Trimmer
 	for _, p := range w.Pods {
-		s.Pods = append(s.Pods, TrimPod(p))
+		s.Pods = append(s.Pods, trimmer.Pod(p))
 	}
 	for _, n := range w.Nodes {
 		s.Nodes = append(s.Nodes, TrimNode(n))
