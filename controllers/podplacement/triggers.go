@@ -23,7 +23,8 @@ import (
 
 // An event queues a pass after a pause, and all events in the pause share it.
 const (
-	minPause = 100 * time.Millisecond
+	minPause      = 100 * time.Millisecond
+	maxQuietPause = time.Second
 	// The pauses after other workloads' pods change are longer.
 	minBackgroundPause = time.Second
 	maxBackgroundPause = time.Minute
@@ -60,12 +61,20 @@ type listener struct {
 	selector labels.Selector
 	// effort is the time that the last decision took.
 	effort time.Duration
-	// waiting says that it left pods without a place.
+	// waiting says that it left pods without a place, or saw a rollout.
 	waiting bool
 }
 
 // pause leaves a placement at least as much time idle as it takes to decide.
 func (l *listener) pause() time.Duration { return max(minPause, l.effort) }
+
+// podPause lets a large placement take its time over news that no pod waits for.
+func (l *listener) podPause(pod *corev1.Pod) time.Duration {
+	if l.waiting || (pod != nil && placement.Gated(pod)) {
+		return l.pause()
+	}
+	return max(l.pause(), min(25*l.effort, maxQuietPause))
+}
 
 // backgroundPause keeps all placements that wait for nothing to a tenth of one
 // core, however busy the cluster is.
@@ -166,7 +175,7 @@ func (t *triggers) pod(q queue, before, after client.Object) {
 	key := keyOf(before, after)
 	pod, _ := after.(*corev1.Pod)
 	old := t.pods.set(key, pod)
-	if old != nil && pod != nil {
+	if old != nil && pod != nil && old.Spec.NodeName == pod.Spec.NodeName && old.Status.Phase == pod.Status.Phase {
 		same := *old
 		if same.ResourceVersion = pod.ResourceVersion; equality.Semantic.DeepEqual(&same, pod) {
 			return
@@ -179,7 +188,7 @@ func (t *triggers) pod(q queue, before, after client.Object) {
 	for owner, l := range t.listeners {
 		selects := func(pod *corev1.Pod) bool { return pod != nil && l.selector.Matches(labels.Set(pod.Labels)) }
 		if owner.Namespace == key.Namespace && (selects(old) || selects(pod)) {
-			q.AddAfter(ctrl.Request{NamespacedName: owner}, l.pause())
+			q.AddAfter(ctrl.Request{NamespacedName: owner}, l.podPause(pod))
 		} else if background || (queued && l.waiting) {
 			q.AddAfter(ctrl.Request{NamespacedName: owner}, l.backgroundPause(len(t.listeners)))
 		}

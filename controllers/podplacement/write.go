@@ -22,6 +22,9 @@ import (
 
 const concurrentWrites = 16
 
+// ignoreFields spares the API server a search of the whole pod for unknown fields.
+const ignoreFields = client.FieldValidation(metav1.FieldValidationIgnore)
+
 func ungates(c placement.Change) bool { return c.Pin != nil }
 
 // write sends changes that the view has assumed, and returns the first failure.
@@ -49,7 +52,7 @@ func (p *pass) writeAll(ctx context.Context, changes []placement.Change) error {
 }
 
 func (p *pass) writeOne(ctx context.Context, c placement.Change) error {
-	patch, err := mergePatch(c)
+	patch, err := strategicPatch(c)
 	if err != nil {
 		return err
 	}
@@ -57,9 +60,9 @@ func (p *pass) writeOne(ctx context.Context, c placement.Change) error {
 	reply := &metav1.PartialObjectMetadata{ObjectMeta: metav1.ObjectMeta{Namespace: c.Pod.Namespace, Name: c.Pod.Name}}
 	reply.SetGroupVersionKind(corev1.SchemeGroupVersion.WithKind("Pod"))
 	if c.Nominate != nil {
-		err = p.client.Status().Patch(ctx, reply, client.RawPatch(types.MergePatchType, patch))
+		err = p.client.Status().Patch(ctx, reply, client.RawPatch(types.StrategicMergePatchType, patch), ignoreFields)
 	} else {
-		err = p.client.Patch(ctx, reply, client.RawPatch(types.MergePatchType, patch))
+		err = p.client.Patch(ctx, reply, client.RawPatch(types.StrategicMergePatchType, patch), ignoreFields)
 	}
 	switch {
 	case err == nil:
@@ -86,8 +89,9 @@ func refused(err error) bool {
 	return ok && status.Status().Code >= http.StatusBadRequest && status.Status().Code < http.StatusInternalServerError
 }
 
-// podPatch is a JSON merge patch. It is spelt out, since the difference between
-// two trimmed pods could remove what was trimmed.
+// podPatch is a strategic merge patch, which the API server applies at less cost
+// than a JSON one. It is spelt out, since the difference between two trimmed pods
+// could remove what was trimmed.
 type podPatch struct {
 	Metadata struct {
 		ResourceVersion string             `json:"resourceVersion"`
@@ -101,17 +105,22 @@ type statusPatch struct {
 	NominatedNodeName string `json:"nominatedNodeName"`
 }
 
-type specPatch struct {
-	SchedulingGates []corev1.PodSchedulingGate `json:"schedulingGates"`
-	Affinity        *corev1.Affinity           `json:"affinity,omitempty"`
+type gateRemoval struct {
+	Name      string `json:"name"`
+	Directive string `json:"$patch"`
 }
 
-func mergePatch(c placement.Change) ([]byte, error) {
+type specPatch struct {
+	SchedulingGates []gateRemoval    `json:"schedulingGates"`
+	Affinity        *corev1.Affinity `json:"affinity,omitempty"`
+}
+
+func strategicPatch(c placement.Change) ([]byte, error) {
 	var patch podPatch
 	annotations, result := map[string]*string{}, c.Result()
 	patch.Metadata.ResourceVersion, patch.Metadata.Annotations = c.Pod.ResourceVersion, annotations
 	if c.Pin != nil {
-		patch.Spec = &specPatch{SchedulingGates: result.Spec.SchedulingGates}
+		patch.Spec = &specPatch{SchedulingGates: []gateRemoval{{v1alpha1.PlacementGate, "delete"}}}
 		if affinity := result.Spec.Affinity; affinity != c.Pod.Spec.Affinity {
 			patch.Spec.Affinity = &corev1.Affinity{NodeAffinity: affinity.NodeAffinity}
 		}

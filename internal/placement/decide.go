@@ -144,9 +144,9 @@ func (d *Decision) listChanges() {
 	d.Changes = slices.Concat(d.nominations, first, pins, rest)
 }
 
-// Waiting reports whether any pod still needs room.
+// Waiting reports whether any pod still needs room, or a rollout is under way.
 func (d *Decision) Waiting() bool {
-	return d.model.enforced() && slices.ContainsFunc(d.model.members, func(p *pod) bool {
+	return len(d.model.rollouts) > 0 || d.model.enforced() && slices.ContainsFunc(d.model.members, func(p *pod) bool {
 		return (placeable(p) && d.pins[p] == nil) || d.unbound[p]
 	})
 }

@@ -57,6 +57,10 @@ func (pn *pinner) deal(b *batch, ch *choice, wave []seat) [][]int {
 	// The pods that are still to come need seats, and a share of their own.
 	later := max(0, b.coming-len(b.seats))
 	share := min(1+(max(0, spare-later)+b.width()/2)/b.width(), maxListed, max(2*fewPods, MaxPins/max(1, len(wave))))
+	if b.coming >= fewPods*fewPods && share < fewPods/2 && !b.safe {
+		// So small a choice is not worth a second write to each of many pods.
+		return lists
+	}
 	slices.SortFunc(nodes, func(x, y int) int { return cmp.Compare(pn.ties.rank[x], pn.ties.rank[y]) })
 	nodes = nodes[:min(len(nodes), (share-1)*len(wave))]
 	slices.SortStableFunc(nodes, func(x, y int) int { return cmp.Compare(pn.ties.zone[x], pn.ties.zone[y]) })
