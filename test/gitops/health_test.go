@@ -162,7 +162,7 @@ func TestStatesThatPassOrAreRare(t *testing.T) {
 	}
 
 	pp := create(t, unserved, placementKind, anyPods)
-	for _, reason := range append(shared, v1alpha1.ReasonUnsupportedPod, v1alpha1.ReasonSelectorOverlap) {
+	for _, reason := range append(shared, v1alpha1.ReasonUnsupportedPod, v1alpha1.ReasonSelectorOverlap, v1alpha1.ReasonRolloutBlocked) {
 		mark(t, pp, func(pp *v1alpha1.PodPlacement) {
 			placement.MarkFailed(pp, &placement.Error{Reason: reason, Message: "Why."})
 		})
