@@ -120,6 +120,9 @@ type PlacementShortfall struct {
 	Kind ShortfallKind `json:"kind"`
 	// name is the name of the node, or the domain's value of the topology key.
 	Name string `json:"name"`
+	// topologyKey is the domain's key, if the placement has several.
+	// +optional
+	TopologyKey string `json:"topologyKey,omitempty"`
 	// pods are the values of matchLabelKeys of the pods that it lacks, as a label
 	// selector.
 	// +optional
@@ -143,7 +146,7 @@ const (
 type PlacementScore struct {
 	// excess is the number of pods beyond the maximums of nodes and domains, or
 	// on nodes that are not selected. The revisions of a rollout that is blocked
-	// count together.
+	// count together. It includes the pods that a domain has beyond maxSkew.
 	Excess int64 `json:"excess"`
 	// shortfall is the number of pods that nodes and domains lack.
 	Shortfall int64 `json:"shortfall"`

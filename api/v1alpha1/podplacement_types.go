@@ -10,6 +10,9 @@ const (
 	PodPlacementKind = "PodPlacement"
 	// PlacementGate is the scheduling gate that holds a pod until it is placed.
 	PlacementGate = "mmdc.dev/placement"
+	// PlacementLabel, with the value "true", has the admission policy of config/gate
+	// give a new pod the gate.
+	PlacementLabel = "mmdc.dev/placement"
 	// PinnedToAnnotation names the node of a pod that the operator placed. It is
 	// set once that node is known, which may be only when the pod is bound.
 	PinnedToAnnotation = "mmdc.dev/pinned-to"
@@ -77,6 +80,12 @@ type PodPlacementSpec struct {
 	// +optional
 	PerDomain *PerDomain `json:"perDomain,omitempty"`
 
+	// domains bound the pods by more topology keys. All hold together.
+	// +kubebuilder:validation:MaxItems=4
+	// +listType=atomic
+	// +optional
+	Domains []PerDomain `json:"domains,omitempty"`
+
 	// matchLabelKeys divides the pods by the values of these labels, and the
 	// bounds apply to each part by itself. The default counts each revision of a
 	// Deployment apart, so that a rollout can surge. An empty list counts all
@@ -102,7 +111,8 @@ type PodPlacementSpec struct {
 
 	// whenFull says what Enforce does with a pod that has no place. Wait leaves it
 	// gated. Release hands it to the scheduler unpinned, where an autoscaler can
-	// see it and no maximum holds it.
+	// see it and no maximum holds it. Provision hands it over with a pin that keeps it
+	// off the full nodes and domains, so that an autoscaler adds a node.
 	// +kubebuilder:default=Wait
 	// +optional
 	WhenFull WhenFullPolicy `json:"whenFull,omitempty"`
@@ -130,6 +140,24 @@ type PodBounds struct {
 	// +kubebuilder:validation:Minimum=0
 	// +optional
 	Max *int32 `json:"max,omitempty"`
+}
+
+// PodShares are bounds in percent of the replicas that the pods' controllers want,
+// rounded up. They hold together with min and max.
+//
+// +kubebuilder:validation:XValidation:rule="!has(self.minPercent) || !has(self.maxPercent) || self.minPercent <= self.maxPercent",message="must not be above maxPercent",fieldPath=".minPercent"
+type PodShares struct {
+	// minPercent is the least share of the replicas, rounded up.
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=100
+	// +optional
+	MinPercent *int32 `json:"minPercent,omitempty"`
+
+	// maxPercent is the greatest share of the replicas, rounded up.
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=100
+	// +optional
+	MaxPercent *int32 `json:"maxPercent,omitempty"`
 }
 
 // PerNode bounds the pods on each node. By default there are no bounds.
@@ -163,6 +191,13 @@ type PerDomain struct {
 	TopologyKey string `json:"topologyKey"`
 
 	PodBounds `json:",inline"`
+	PodShares `json:",inline"`
+
+	// maxSkew is the most by which the pods of two domains may differ. A domain with
+	// no node that would take the pods is left out.
+	// +kubebuilder:validation:Minimum=1
+	// +optional
+	MaxSkew *int32 `json:"maxSkew,omitempty"`
 
 	// overrides give other bounds to some domains. A bound that an override leaves
 	// out is inherited, and yields to the one that it sets.
@@ -181,6 +216,7 @@ type DomainOverride struct {
 	Value string `json:"value"`
 
 	PodBounds `json:",inline"`
+	PodShares `json:",inline"`
 }
 
 // PlacementCost says what a pod costs on a node.
@@ -224,11 +260,12 @@ const (
 
 // WhenFullPolicy says what becomes of a pod that has no place.
 //
-// +kubebuilder:validation:Enum=Wait;Release
+// +kubebuilder:validation:Enum=Wait;Release;Provision
 type WhenFullPolicy string
 
 // The policies for a pod that has no place.
 const (
-	WhenFullWait    WhenFullPolicy = "Wait"
-	WhenFullRelease WhenFullPolicy = "Release"
+	WhenFullWait      WhenFullPolicy = "Wait"
+	WhenFullRelease   WhenFullPolicy = "Release"
+	WhenFullProvision WhenFullPolicy = "Provision"
 )

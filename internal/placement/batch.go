@@ -6,6 +6,8 @@ import (
 	"time"
 
 	corev1 "k8s.io/api/core/v1"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
 const (
@@ -30,8 +32,8 @@ type role struct {
 	class *class
 	cost  int64
 	need  need
-	// node and domain, unless none, are where the pods must go.
-	node, domain int
+	// node and cell, unless none, are where the pods must go.
+	node, cell int
 	// safe widens the role to every node that the maximums allow.
 	safe bool
 	// anyRoom includes nodes that are full, and roomless says that the pods have no seats.
@@ -46,7 +48,7 @@ type batch struct {
 	seats []seat
 	// coming is the number of pods that will want these nodes, if more are on their way.
 	coming int
-	// closed, unless nil, rules out domains.
+	// closed, unless nil, rules out cells.
 	closed map[int]bool
 }
 
@@ -121,7 +123,9 @@ func (pl *placer) newPinner(ready, deferred []seat) *pinner {
 	}
 	for c := range pn.coming {
 		pn.coming[c] += missing[c]
-		pn.roams[c] = pn.coming[c] <= fewPods && pl.current.scoreOf(c).shortfall > missing[c] && !slices.ContainsFunc(pl.ties.predecessors, positive)
+		// An autoscaler reads a pin as where the pod may be moved to.
+		pn.roams[c] = len(m.keys) < 2 && len(c.skews) == 0 && m.spec.WhenFull != v1alpha1.WhenFullProvision &&
+			pn.coming[c] <= fewPods && pl.current.scoreOf(c).shortfall > missing[c] && !slices.ContainsFunc(pl.ties.predecessors, positive)
 	}
 	for _, s := range deferred {
 		pl.ledger.hold(s.pod.class.cohort, s.node)
@@ -152,21 +156,22 @@ func (pn *pinner) reserve(s seat, change int) {
 
 func (pn *pinner) roleOf(s seat) role {
 	m, p := pn.model, s.pod
-	r := role{class: p.class, node: none, domain: none, slow: m.provisions(p), parked: len(p.Spec.SchedulingGates) > 1}
+	r := role{class: p.class, node: none, cell: none, slow: m.provisions(p), parked: len(p.Spec.SchedulingGates) > 1}
 	switch {
 	case s.preempts && s.need.any():
 		r.need, r.node, r.anyRoom = s.need, s.node, true
 	case s.preempts:
 		r.safe, r.anyRoom, r.roomless, r.slow = true, true, s.node == none, s.node != none
-	case m.widened[p] != nil || (!replaceable(p.Pod) && (p.class.rules.partial || (!s.need.any() && pn.races(p)))):
+	case m.widened[p] != nil || p.class.rules.opaque || (!replaceable(p.Pod) && (p.class.rules.partial != "" || (!s.need.any() && pn.races(p)))):
 		// A pod that cannot be evicted gets no second pin.
 		r.safe = true
 	case s.need.any() && pn.roams[p.class.cohort] && !r.parked && (!r.slow || pn.coming[p.class.cohort] == 1):
 		r.cost, r.need = s.cost(), s.need
 	case s.need.node:
 		r.need, r.node = s.need, s.node
-	case s.need.domain:
-		r.cost, r.need, r.domain = s.cost(), s.need, m.nodes[s.node].domain
+	case s.need.keys != 0 || len(m.keys) > 1:
+		// With two keys, a pod that changed cells could leave the next none to go to.
+		r.cost, r.need, r.cell = s.cost(), s.need, m.nodes[s.node].cell
 	default:
 		r.cost = s.cost()
 	}
@@ -188,7 +193,7 @@ func (pn *pinner) races(p *pod) bool {
 
 // roaming pods may meet any minimum that is short. They go one at a time, or two
 // could meet the same.
-func (r role) roaming() bool { return r.need.any() && r.node == none && r.domain == none }
+func (r role) roaming() bool { return r.need.any() && r.node == none && r.cell == none }
 
 func (pn *pinner) pinBatch(b *batch) {
 	m, c := pn.model, b.class.cohort
@@ -196,7 +201,9 @@ func (pn *pinner) pinBatch(b *batch) {
 	if b.need.any() {
 		// A pod in flight may be about to meet this minimum.
 		b.seats = slices.DeleteFunc(slices.Clone(b.seats), func(s seat) bool {
-			return (s.need.node && claims.briefOnNode[s.node] > 0) || (s.need.domain && claims.briefInDomain[m.nodes[s.node].domain] > 0)
+			return (s.need.node && claims.briefOnNode[s.node] > 0) || slices.ContainsFunc(m.nodes[s.node].domains, func(d int) bool {
+				return s.need.keys>>m.domains[d].key&1 != 0 && claims.briefInDomain[d] > 0
+			})
 		})
 	}
 	if len(b.seats) == 0 || (pn.stalled[c] && !b.need.any()) || (b.roaming() && slices.ContainsFunc(claims.briefOnNode, positive)) {
@@ -206,15 +213,22 @@ func (pn *pinner) pinBatch(b *batch) {
 		pn.pinToNode(b)
 		return
 	}
+	if b.roomless && m.spec.WhenFull == v1alpha1.WhenFullProvision {
+		pn.provision(b)
+		return
+	}
 	b.coming = pn.coming[c]
-	if b.domain != none {
-		b.coming = len(b.seats) + max(0, m.domains[b.domain].min-pn.current.domains(c)[b.domain].working)
-		b.coming = min(b.coming, pn.coming[c])
+	if b.cell != none {
+		lacking := 0
+		for _, d := range m.cells[b.cell] {
+			lacking = max(lacking, pn.current.domainLacks(c, d))
+		}
+		b.coming = min(b.coming, len(b.seats)+min(lacking, pn.ledger.cellHeadroom(c, b.seats[0].node)))
 	}
 	if pn.share(b) {
 		return
 	}
-	parts := pn.splitByDomain(b)
+	parts := pn.splitByCell(b)
 	for _, part := range parts {
 		if len(parts) == 1 && part == b || !pn.share(part) {
 			pn.divide(part)
@@ -236,36 +250,38 @@ func (b *batch) width() int {
 	}
 }
 
-// splitByDomain gives each domain that cannot take all the pods a batch of its own.
-func (pn *pinner) splitByDomain(b *batch) []*batch {
+// splitByCell gives each cell that cannot take all the pods a batch of its own.
+func (pn *pinner) splitByCell(b *batch) []*batch {
 	m, c := pn.model, b.class.cohort
-	if b.domain != none || b.safe || b.roaming() {
+	if b.cell != none || b.safe || b.roaming() {
 		return []*batch{b}
 	}
-	room := map[int]int{}
-	for _, s := range b.seats {
-		room[m.nodes[s.node].domain]++
+	room, closed := make([]int, len(m.cells)), map[int]bool{}
+	for n := range m.nodes {
+		room[m.nodes[n].cell] = min(pn.ledger.cellHeadroom(c, n), unbounded.max-MaxPins)
 	}
-	closed := map[int]bool{}
-	for d := range m.domains {
-		if room[d] += pn.ledger.domainHeadroom(c, d); room[d] < b.width() {
-			closed[d] = true
+	for _, s := range b.seats {
+		room[m.nodes[s.node].cell]++
+	}
+	for cell := range room {
+		if room[cell] < b.width() && len(m.cells[cell]) > 0 {
+			closed[cell] = true
 		}
 	}
 	if len(closed) == 0 {
 		return []*batch{b}
 	}
 	part := func(s seat) int {
-		if d := m.nodes[s.node].domain; closed[d] {
-			return d
+		if cell := m.nodes[s.node].cell; closed[cell] {
+			return cell
 		}
 		return none
 	}
 	var parts []*batch
 	for _, seats := range groupBy(b.seats, part) {
 		next := &batch{b.role, seats, b.coming, closed}
-		if next.domain = part(seats[0]); next.domain != none {
-			next.coming, next.closed = min(b.coming, room[next.domain]), nil
+		if next.cell = part(seats[0]); next.cell != none {
+			next.coming, next.closed = min(b.coming, room[next.cell]), nil
 		}
 		parts = append(parts, next)
 	}

@@ -3,7 +3,6 @@ package placement
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -39,12 +38,10 @@ type node struct {
 	*corev1.Node
 	bounds
 	selected bool
-	domain   int
-}
-
-type domain struct {
-	value string
-	bounds
+	// domains holds one for each key that the node has a value for. Nodes with the
+	// same domains are in the same cell.
+	domains []int
+	cell    int
 }
 
 // readNodes gives each node its bounds, from spec.nodeSelector and spec.perNode.
@@ -65,14 +62,14 @@ func (m *model) readNodes() error {
 	m.nodeIndex = make(map[string]int, len(m.nodes))
 	m.hostnames = make(map[string][]int, len(m.nodes))
 	usual := unbounded.with(perNode.PodBounds)
-	m.newNodeMax, m.newDomainMax = usual.max, unbounded.max
+	m.newNodeMax = usual.max
 	for _, override := range perNode.Overrides {
 		m.newNodeMax = min(m.newNodeMax, usual.with(override.PodBounds).max)
 	}
 	byName := func(a, b *corev1.Node) int { return cmp.Compare(a.Name, b.Name) }
 	for i, object := range slices.SortedFunc(slices.Values(m.snapshot.Nodes), byName) {
 		matches := func(s labels.Selector) bool { return s.Matches(labels.Set(object.Labels)) }
-		n := node{Node: object, selected: matches(selector), domain: none}
+		n := node{Node: object, selected: matches(selector)}
 		if n.selected {
 			n.bounds = usual
 			if first := slices.IndexFunc(overrides, matches); first >= 0 {
@@ -82,45 +79,6 @@ func (m *model) readNodes() error {
 		m.nodes[i], m.nodeIndex[object.Name] = n, i
 		if hostname, ok := object.Labels[corev1.LabelHostname]; ok {
 			m.hostnames[hostname] = append(m.hostnames[hostname], i)
-		}
-	}
-	return nil
-}
-
-// readDomains finds the domains: those of selected nodes, and those that an
-// override names.
-func (m *model) readDomains() error {
-	perDomain := m.spec.PerDomain
-	if perDomain == nil {
-		return nil
-	}
-	if err := checkLabelKey("spec.perDomain.topologyKey", perDomain.TopologyKey); err != nil {
-		return err
-	}
-	usual := unbounded.with(perDomain.PodBounds)
-	m.newDomainMax = usual.max
-	found := map[string]bounds{}
-	for _, n := range m.nodes {
-		if value, ok := n.Labels[perDomain.TopologyKey]; ok && n.selected {
-			found[value] = usual
-		}
-	}
-	for i, override := range perDomain.Overrides {
-		if faults := validation.IsValidLabelValue(override.Value); len(faults) > 0 {
-			return invalid(fmt.Sprintf("spec.perDomain.overrides[%d].value", i), "%q is not a label value: %s", override.Value, faults[0])
-		}
-		found[override.Value] = usual.with(override.PodBounds)
-	}
-
-	index := map[string]int{}
-	for _, value := range slices.Sorted(maps.Keys(found)) {
-		index[value] = len(m.domains)
-		m.domains = append(m.domains, domain{value, found[value]})
-	}
-	for i := range m.nodes {
-		value, labelled := m.nodes[i].Labels[perDomain.TopologyKey]
-		if d, ok := index[value]; ok && labelled {
-			m.nodes[i].domain = d
 		}
 	}
 	return nil

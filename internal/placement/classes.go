@@ -19,6 +19,13 @@ type cohort struct {
 	min []int
 	// outgoing says that a rollout is replacing them all, so they are short of nothing.
 	outgoing bool
+	// rolling says that some of them are in a rollout.
+	rolling bool
+	// replicas is the number that their controllers want.
+	replicas int
+	skews    []skew
+	// exclusive says that the pods' own anti-affinity allows one on a node.
+	exclusive bool
 }
 
 // class is the pods of a cohort that nothing tells apart.
@@ -57,12 +64,11 @@ func (m *model) classify(ctx context.Context) error {
 		if cohorts[selector] == nil {
 			cohorts[selector] = &cohort{index: len(m.cohorts), selector: selector}
 			m.cohorts = append(m.cohorts, cohorts[selector])
-			if places := len(m.nodes) + len(m.domains); len(m.cohorts)*places > maxCounts {
-				return tooLarge("spec.matchLabelKeys divides the pods into more than %d parts, which is the limit for %d nodes and domains.",
-					len(m.cohorts)-1, places)
+			if err := m.checkCounts(); err != nil {
+				return err
 			}
 		}
-		key := class{cohort: cohorts[selector], size: p.size, rules: book.of(p.Pod), costs: m.prices.row(p.Pod)}
+		key := class{cohort: cohorts[selector], size: p.size, rules: book.of(p.Pod, selector), costs: m.prices.row(p.Pod)}
 		if p.bound() {
 			key.successor = m.successorSize(p)
 		}
@@ -79,6 +85,13 @@ func (m *model) classify(ctx context.Context) error {
 			return tooLarge("The pods are of more than %d kinds, which is the limit for %d nodes. Pods differ by their "+
 				"requests, node rules, volumes, spec.matchLabelKeys, and what spec.cost.expression reads.", len(m.classes)-1, len(m.nodes))
 		}
+	}
+	return nil
+}
+
+func (m *model) checkCounts() error {
+	if places := len(m.nodes) + len(m.domains); len(m.cohorts)*places > maxCounts {
+		return tooLarge("spec.matchLabelKeys divides the pods into more than %d parts, which is the limit for %d nodes and domains.", maxCounts/places, places)
 	}
 	return nil
 }
@@ -111,7 +124,7 @@ func (m *model) setMinimums() {
 		}
 	}
 	if !alive {
-		plain := &class{rules: newRulebook(m).of(new(corev1.Pod))}
+		plain := &class{rules: newRulebook(m).of(new(corev1.Pod), "")}
 		m.cohorts = append(m.cohorts, &cohort{index: len(m.cohorts), classes: []*class{plain}, min: make([]int, len(m.nodes))})
 	}
 	for _, c := range m.cohorts {

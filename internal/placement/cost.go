@@ -121,6 +121,15 @@ func (m *model) price(ctx context.Context) error {
 // price of a move and for breaking ties.
 func (m *model) costLimit() int64 {
 	pods, classes := max(1, len(m.members)+len(m.expected)), max(1, len(m.classes))
+	if len(m.keys) > 1 {
+		// The domains of any key but the one with the most may be the left points.
+		sizes := make([]int, len(m.keys))
+		for k, key := range m.keys {
+			sizes[k] = len(key.domains)
+		}
+		slices.Sort(sizes)
+		classes = max(classes, sizes[len(sizes)-2]+1)
+	}
 	largest := solver.Problem{
 		Left:  slices.Repeat([]solver.Bounds{{Capacity: pods}}, classes),
 		Right: slices.Repeat([]solver.Bounds{{Capacity: 1}}, pods),

@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
 // A deletion cost has three parts, each of which breaks the ties of the one
@@ -68,6 +70,11 @@ func (d *Decision) deletionCosts() ranking {
 		rank, _ := slices.BinarySearch(costs, k.cost)
 		ranks[k.index] = k.worth*perMinimum - min(rank*perCostRank, perMinimum-perCostRank) - min(k.level, perCostRank-1)
 	}
+	for _, c := range m.cohorts {
+		if m.proportional(c) {
+			m.rankInProportion(slices.DeleteFunc(slices.Clone(keepers), func(k keeper) bool { return k.class.cohort != c }), ranks)
+		}
+	}
 	return ranks
 }
 
@@ -118,13 +125,13 @@ func (l *layout) appraise(keepers []keeper) {
 	next = countOff(len(m.domains), len(m.cohorts))
 	for i := range keepers {
 		k := &keepers[i]
-		d := m.nodes[k.node].domain
-		if d == none {
+		if len(m.nodes[k.node].domains) == 0 || m.proportional(k.class.cohort) {
 			continue
 		}
-		if count := next(k, d); count < m.domains[d].min {
+		d := m.nodes[k.node].domains[0]
+		if count, limit := next(k, d), m.limits[k.class.cohort.index].domains[d]; count < limit.min {
 			k.worth, k.forDomain = k.worth+1, true
-		} else if count >= m.domains[d].max {
+		} else if count >= limit.max {
 			k.worth = -1
 		}
 	}
@@ -136,11 +143,35 @@ func (l *layout) appraise(keepers []keeper) {
 func (l *layout) level(keepers []keeper) {
 	m := l.model
 	slices.SortFunc(keepers, func(a, b keeper) int { return cmp.Or(cmp.Compare(b.worth, a.worth), a.keptBefore(&b)) })
+	// For an autoscaler, whole nodes are emptied, and the newest first: the pins of
+	// their pods rule out the older ones.
+	var seniority []int
+	if m.spec.WhenFull == v1alpha1.WhenFullProvision {
+		seniority = m.seniority()
+	}
 	onNode, inDomain := countOff(len(m.nodes), len(m.cohorts)), countOff(len(m.domains), len(m.cohorts))
 	for i := range keepers {
 		k := &keepers[i]
 		if k.level = onNode(k, k.node); k.forDomain {
-			k.level = inDomain(k, m.nodes[k.node].domain)
+			k.level = inDomain(k, m.nodes[k.node].domains[0])
+		} else if seniority != nil && k.worth == 0 {
+			k.level = seniority[k.node]
 		}
 	}
+}
+
+// seniority numbers the selected nodes from the oldest.
+func (m *model) seniority() []int {
+	var order []int
+	for n := range m.nodes {
+		if m.nodes[n].selected {
+			order = append(order, n)
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return m.nodes[a].CreationTimestamp.Compare(m.nodes[b].CreationTimestamp.Time) })
+	rank := make([]int, len(m.nodes))
+	for i, n := range order {
+		rank[n] = i
+	}
+	return rank
 }

@@ -70,10 +70,13 @@ func (pn *pinner) deal(b *batch, ch *choice, wave []seat) [][]int {
 		if len(lists[i]) >= share || m.hostname(lists[i][0]) == "" || slices.Contains(lists[i], n) {
 			return false
 		}
-		if d := m.nodes[n].domain; !slices.ContainsFunc(lists[i], func(has int) bool { return m.nodes[has].domain == d }) {
-			if entered[d] >= pn.ledger.domainHeadroom(c, d) {
-				return false
-			}
+		added := slices.DeleteFunc(slices.Clone(m.nodes[n].domains), func(d int) bool {
+			return slices.ContainsFunc(lists[i], func(has int) bool { return slices.Contains(m.nodes[has].domains, d) })
+		})
+		if slices.ContainsFunc(added, func(d int) bool { return entered[d] >= pn.ledger.domainHeadroom(c, d) }) {
+			return false
+		}
+		for _, d := range added {
 			entered[d]++
 		}
 		lists[i] = append(lists[i], n)

@@ -55,9 +55,10 @@ func (d *Decision) summary(placed int, s score) string {
 	if s.waiting > 0 {
 		sentences = append(sentences, d.explainWait(m.members))
 	}
-	say(d.unconfirmed() && (!m.enforced() || d.Misplaced() > 0),
-		"The best assignment may be out of reach, since only the scheduler knows where the pods' volumes and devices can be had.")
-	say(!d.proven, "The best assignment is not proven optimal, since pods that differ compete for the same nodes.")
+	rule := d.unconfirmed()
+	say(rule != "" && (!m.enforced() || d.Misplaced() > 0), "The best assignment is not proven, since only the scheduler can confirm it for the pods' %s.", rule)
+	sentences = append(sentences, m.cautions...)
+	say(!d.proven, "The best assignment is not proven optimal, since %s.", m.hardness())
 	say(d.beaten && d.best == d.current, "A better assignment would move pods that are never evicted.")
 	say(m.prices.rounded, "Costs were rounded to multiples of 1e%d, the finest that fit in 64-bit sums.", -m.prices.places)
 	return strings.Join(sentences, " ")
@@ -87,7 +88,7 @@ func (d *Decision) lapse(s score) *Error {
 		return !released && (m.spec.WhenFull != v1alpha1.WhenFullRelease || p.workload == nil || !p.workload.Gated)
 	})
 	if len(ungated) > 0 {
-		message := fmt.Sprintf("No bound governs %s, such as %q, that came without the scheduling gate %s. Add it to the pod template.",
+		message := fmt.Sprintf("No bound governs %s, such as %q, that came without the scheduling gate %s. Add it to the pod template, or add the label %[3]s: \"true\" and install the gate policy.",
 			words.Count(len(ungated), "pod"), ungated[0].Name, v1alpha1.PlacementGate)
 		if s.excess > 0 {
 			message += fmt.Sprintf(" The maximums are exceeded by %s.", words.Count(s.excess, "pod"))
@@ -99,4 +100,18 @@ func (d *Decision) lapse(s score) *Error {
 			words.Count(len(unbound), "pod"), unbound[0].Name, d.cause(unbound[0]))}
 	}
 	return nil
+}
+
+// hardness says why the search could not be exact.
+func (m *model) hardness() string {
+	switch {
+	case len(m.classes) > 1 && len(m.keys) > 1:
+		return "pods that differ are bound by several topology keys"
+	case len(m.classes) > 1:
+		return "pods that differ compete for the same nodes"
+	case len(m.keys) > 2:
+		return "more than two topology keys bind"
+	default:
+		return "a skew is at odds with other bounds"
+	}
 }

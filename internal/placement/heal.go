@@ -78,6 +78,8 @@ func (d *Decision) diagnose(p *pod, bound *layout) (_ Stuck, stuck bool) {
 		freeing = freeing || (refusal == accepted && m.vacating[n])
 	}
 	switch {
+	case len(f.set.nodes) == 0 && f.planned == "":
+		return Stuck{Pod: p.Pod, Cause: "waits for a new node, while a place has come free on another"}, true
 	case len(f.set.nodes) == 0:
 		return Stuck{Pod: p.Pod, Cause: "is pinned to nodes that are gone"}, true
 	case counts[accepted] == 0:
@@ -111,9 +113,8 @@ func (d *Decision) alternative(p *pod, s Stuck, ledger *ledger, scratch *layout)
 	claims := ledger.of(c)
 	search := func(l *layout) int {
 		for n := range m.nodes {
-			domain := m.nodes[n].domain
 			// The pod's own claim on a domain would pass to its replacement.
-			inDomain := domain == none || l.domainAllows(c, domain) > claims.inDomain[domain] || set.hasDomain(domain)
+			inDomain := !slices.ContainsFunc(m.nodes[n].domains, func(d int) bool { return l.domainAllows(c, d) <= claims.inDomain[d] && !set.hasDomain(d) })
 			open := l.nodeAllows(c, n) > claims.onNode[n] && inDomain && l.fit(p.size, n) > 0
 			if set.has(n) {
 				open = s.avoid != "" && s.avoid != m.nodes[n].Name && (n == p.node || l.fit(p.size, n) > 0)

@@ -2,6 +2,7 @@ package placement
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -17,20 +18,35 @@ type layout struct {
 	onNode, inDomain []headcount
 	// handover leaves outgoing pods out of the minimums, which their successors must meet.
 	handover bool
+	// limits are the model's, with each skew turned into a minimum and a maximum once
+	// its level is chosen. Copies share them.
+	limits []limits
 }
 
 // headcount counts pods toward a minimum (working) and a maximum (present).
 type headcount struct{ working, present int }
 
 // need says which minimums a place serves.
-type need struct{ node, domain bool }
+type need struct {
+	node bool
+	// keys has a bit for each topology key.
+	keys uint8
+}
 
-func (n need) any() bool { return n.node || n.domain }
+func (n need) any() bool { return n.node || n.keys != 0 }
+
+func (n need) count() int {
+	if n.node {
+		return 1 + bits.OnesCount8(n.keys)
+	}
+	return bits.OnesCount8(n.keys)
+}
 
 // newLayout lays out those pods where they are that include accepts.
 func (m *model) newLayout(include func(*pod) bool) *layout {
 	l := &layout{
 		model:    m,
+		limits:   m.limits,
 		at:       slices.Repeat([]int{none}, len(m.members)+len(m.expected)),
 		free:     make([]int64, 0, len(m.nodes)*len(m.resources)),
 		ports:    map[int][]hostPort{},
@@ -60,7 +76,7 @@ func (l *layout) clone() *layout {
 	for n, taken := range l.ports {
 		ports[n] = slices.Clone(taken)
 	}
-	return &layout{l.model, slices.Clone(l.at), slices.Clone(l.free), ports, slices.Clone(l.onNode), slices.Clone(l.inDomain), l.handover}
+	return &layout{l.model, slices.Clone(l.at), slices.Clone(l.free), ports, slices.Clone(l.onNode), slices.Clone(l.inDomain), l.handover, l.limits}
 }
 
 // handedOver returns a copy in which outgoing pods count toward no minimum.
@@ -96,7 +112,7 @@ func (l *layout) count(p *pod, node, change int) {
 		}
 	}
 	add(&l.nodes(p.class.cohort)[node])
-	if d := l.model.nodes[node].domain; d != none {
+	for _, d := range l.model.nodes[node].domains {
 		add(&l.domains(p.class.cohort)[d])
 	}
 }
@@ -153,22 +169,37 @@ func (l *layout) domainAllows(c *cohort, domain int) int {
 	if domain == none {
 		return unbounded.max
 	}
-	return max(0, l.model.domains[domain].max-l.domains(c)[domain].present)
+	return max(0, l.limits[c.index].domains[domain].max-l.domains(c)[domain].present)
+}
+
+// cellAllows is the least that any domain of a node allows.
+func (l *layout) cellAllows(c *cohort, node int) int {
+	most := unbounded.max
+	for _, d := range l.model.nodes[node].domains {
+		most = min(most, l.domainAllows(c, d))
+	}
+	return most
+}
+
+func (l *layout) domainLacks(c *cohort, domain int) int {
+	return max(0, l.limits[c.index].domains[domain].min-l.domains(c)[domain].working)
 }
 
 // room returns how many more pods of a cohort and a size the node can have.
 func (l *layout) room(c *cohort, s *size, node int) int {
-	return min(l.nodeAllows(c, node), l.domainAllows(c, l.model.nodes[node].domain), l.fit(s, node))
+	return min(l.nodeAllows(c, node), l.cellAllows(c, node), l.fit(s, node))
 }
 
-// lacks says whether the node, and whether its domain, is short of a cohort's pods.
+// lacks says whether the node, and which of its domains, are short of a cohort's pods.
 func (l *layout) lacks(c *cohort, node int) (n need) {
 	if c.min == nil {
 		return n
 	}
 	n.node = l.nodes(c)[node].working < c.min[node]
-	if d := l.model.nodes[node].domain; d != none {
-		n.domain = l.domains(c)[d].working < l.model.domains[d].min
+	for _, d := range l.model.nodes[node].domains {
+		if l.domainLacks(c, d) > 0 {
+			n.keys |= 1 << l.model.domains[d].key
+		}
 	}
 	return n
 }
@@ -180,7 +211,7 @@ func (l *layout) refusal(c *class, node int) refusal {
 		return c.rules.refusals[node]
 	case l.nodeAllows(c.cohort, node) == 0:
 		return atNodeMax
-	case l.domainAllows(c.cohort, l.model.nodes[node].domain) == 0:
+	case l.cellAllows(c.cohort, node) == 0:
 		return atDomainMax
 	case l.fit(c.size, node) == 0:
 		return noRoom

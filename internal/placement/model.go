@@ -37,10 +37,16 @@ type model struct {
 	nodeIndex map[string]int
 	// hostnames holds the nodes that have each value of the hostname label.
 	hostnames map[string][]int
-	// newNodeMax and newDomainMax are the least maximums that a node or a domain
-	// which does not exist yet could have.
-	newNodeMax, newDomainMax int
-	domains                  []domain
+	// newNodeMax is the least maximum that a node which does not exist yet could have.
+	newNodeMax int
+	keys       []topologyKey
+	// cells holds the domains of each cell.
+	cells [][]int
+	// limits holds the bounds of the domains for each cohort, skew aside.
+	limits []limits
+	// cautions say which bounds cannot be met as they are written, with these nodes.
+	cautions []string
+	domains  []domain
 
 	// members are the placement's pods, in the order in which they get places.
 	// others are the rest of the pods that take room on a node.
@@ -131,7 +137,7 @@ func (p *pod) bound() bool { return p.hasNode }
 
 func newModel(ctx context.Context, pp *v1alpha1.PodPlacement, snapshot *Snapshot) (*model, error) {
 	m := &model{placement: pp, spec: &pp.Spec, snapshot: snapshot}
-	for _, step := range []func() error{m.readNodes, m.readDomains, m.readPods} {
+	for _, step := range []func() error{m.readNodes, m.readPods} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -140,10 +146,17 @@ func newModel(ctx context.Context, pp *v1alpha1.PodPlacement, snapshot *Snapshot
 	if err := m.classify(ctx); err != nil {
 		return nil, err
 	}
+	if err := m.readDomains(); err != nil {
+		return nil, err
+	}
 	m.setMinimums()
+	if err := m.setLimits(); err != nil {
+		return nil, err
+	}
 	m.confineResized()
 	m.readFlights()
 	m.findRollouts()
+	m.expectScaleUps()
 	m.readRecords()
 	return m, m.price(ctx)
 }

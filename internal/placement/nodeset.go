@@ -1,11 +1,9 @@
 package placement
 
 import (
-	"maps"
 	"slices"
 
 	corev1 "k8s.io/api/core/v1"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/component-helpers/scheduling/corev1/nodeaffinity"
 )
 
@@ -43,9 +41,7 @@ func (s *nodeSet) decides(kind pinKind) bool {
 func (m *model) listedSet(nodes []int) *nodeSet {
 	s := &nodeSet{nodes: slices.Compact(slices.Sorted(slices.Values(nodes)))}
 	for _, n := range s.nodes {
-		if d := m.nodes[n].domain; d != none {
-			s.domains = append(s.domains, d)
-		}
+		s.domains = append(s.domains, m.nodes[n].domains...)
 	}
 	slices.Sort(s.domains)
 	s.domains = slices.Compact(s.domains)
@@ -71,6 +67,14 @@ func (m *model) setOf(required *corev1.NodeSelector, rules *rules) *nodeSet {
 		return m.listedSet(slices.DeleteFunc(named, func(n int) bool { return !matches(n) }))
 	}
 	return m.openSet(&term, func(n int) bool { return own(n) && matches(n) })
+}
+
+// setOfPin returns the set that a pod will have once a term is added to its own.
+func (m *model) setOfPin(term corev1.NodeSelectorTerm, rules *rules) *nodeSet {
+	if matchesNothing(term) {
+		return m.setOf(nil, rules)
+	}
+	return m.setOf(&corev1.NodeSelector{NodeSelectorTerms: []corev1.NodeSelectorTerm{term}}, rules)
 }
 
 // sharedRequirements returns those of the first term that all the others have too.
@@ -115,84 +119,33 @@ func (m *model) namedBy(term *corev1.NodeSelectorTerm) (nodes []int, listed bool
 
 // openSet has every domain that the term does not rule out, as any may get a new node.
 func (m *model) openSet(term *corev1.NodeSelectorTerm, matches func(node int) bool) *nodeSet {
-	s := &nodeSet{newNodes: true, newDomains: true}
+	s := &nodeSet{newNodes: true}
 	for n := range m.nodes {
 		if matches(n) {
 			s.nodes = append(s.nodes, n)
 		}
 	}
-	onKey := slices.DeleteFunc(slices.Clone(term.MatchExpressions), func(r corev1.NodeSelectorRequirement) bool {
-		return m.spec.PerDomain == nil || r.Key != m.spec.PerDomain.TopologyKey ||
-			(r.Operator != corev1.NodeSelectorOpIn && r.Operator != corev1.NodeSelectorOpNotIn)
-	})
-	s.newDomains = !slices.ContainsFunc(onKey, func(r corev1.NodeSelectorRequirement) bool { return r.Operator == corev1.NodeSelectorOpIn })
-	for d, domain := range m.domains {
-		if !slices.ContainsFunc(onKey, func(r corev1.NodeSelectorRequirement) bool {
-			return slices.Contains(r.Values, domain.value) == (r.Operator == corev1.NodeSelectorOpNotIn)
-		}) {
-			s.domains = append(s.domains, d)
+	for _, key := range m.keys {
+		onKey := slices.DeleteFunc(slices.Clone(term.MatchExpressions), func(r corev1.NodeSelectorRequirement) bool { return r.Key != key.label })
+		s.newDomains = s.newDomains || !slices.ContainsFunc(onKey, func(r corev1.NodeSelectorRequirement) bool {
+			return r.Operator == corev1.NodeSelectorOpIn || r.Operator == corev1.NodeSelectorOpDoesNotExist
+		})
+		for _, d := range key.domains {
+			if !slices.ContainsFunc(onKey, func(r corev1.NodeSelectorRequirement) bool { return rulesOut(r, m.domains[d].value) }) {
+				s.domains = append(s.domains, d)
+			}
 		}
 	}
 	return s
 }
 
-// hostname returns the node's value of the hostname label, or "" unless that
-// names it alone. Only a label can be matched against a list.
-func (m *model) hostname(node int) string {
-	if value := m.nodes[node].Labels[corev1.LabelHostname]; len(m.hostnames[value]) == 1 {
-		return value
+func rulesOut(r corev1.NodeSelectorRequirement, value string) bool {
+	switch r.Operator {
+	case corev1.NodeSelectorOpIn:
+		return !slices.Contains(r.Values, value)
+	case corev1.NodeSelectorOpNotIn:
+		return slices.Contains(r.Values, value)
+	default:
+		return r.Operator == corev1.NodeSelectorOpDoesNotExist
 	}
-	return ""
-}
-
-// listTerm admits just the nodes given. If there are several, each must have a hostname.
-func (m *model) listTerm(nodes []int) corev1.NodeSelectorTerm {
-	if len(nodes) == 1 {
-		return corev1.NodeSelectorTerm{MatchFields: []corev1.NodeSelectorRequirement{in(metav1.ObjectNameField, m.nodes[nodes[0]].Name)}}
-	}
-	hostnames := make([]string, len(nodes))
-	for i, n := range nodes {
-		hostnames[i] = m.hostname(n)
-	}
-	return corev1.NodeSelectorTerm{MatchExpressions: []corev1.NodeSelectorRequirement{in(corev1.LabelHostname, hostnames...)}}
-}
-
-// openTerm admits the selected nodes, present and to come, but for those excluded.
-// It confines them to one domain, or else keeps them out of the closed ones.
-func (m *model) openTerm(domain int, closed, excluded []int) corev1.NodeSelectorTerm {
-	var term corev1.NodeSelectorTerm
-	if selector := m.spec.NodeSelector; selector != nil {
-		for _, key := range slices.Sorted(maps.Keys(selector.MatchLabels)) {
-			term.MatchExpressions = append(term.MatchExpressions, in(key, selector.MatchLabels[key]))
-		}
-		for _, e := range selector.MatchExpressions {
-			r := corev1.NodeSelectorRequirement{Key: e.Key, Operator: corev1.NodeSelectorOperator(e.Operator), Values: e.Values}
-			term.MatchExpressions = append(term.MatchExpressions, r)
-		}
-	}
-	if domain != none {
-		term.MatchExpressions = append(term.MatchExpressions, in(m.spec.PerDomain.TopologyKey, m.domains[domain].value))
-	} else if len(closed) > 0 {
-		values := make([]string, len(closed))
-		for i, d := range closed {
-			values[i] = m.domains[d].value
-		}
-		term.MatchExpressions = append(term.MatchExpressions, notIn(m.spec.PerDomain.TopologyKey, values...))
-	}
-	var hostnames []string
-	for _, n := range excluded {
-		if hostname := m.hostname(n); hostname != "" {
-			hostnames = append(hostnames, hostname)
-		} else {
-			term.MatchFields = append(term.MatchFields, notIn(metav1.ObjectNameField, m.nodes[n].Name))
-		}
-	}
-	if len(hostnames) > 0 {
-		term.MatchExpressions = append(term.MatchExpressions, notIn(corev1.LabelHostname, hostnames...))
-	}
-	return term
-}
-
-func notIn(key string, values ...string) corev1.NodeSelectorRequirement {
-	return corev1.NodeSelectorRequirement{Key: key, Operator: corev1.NodeSelectorOpNotIn, Values: values}
 }

@@ -86,6 +86,7 @@ func (pl *placer) plan(ctx context.Context, gated []*pod) ([]seat, error) {
 	m := pl.model
 	incoming := slices.DeleteFunc(slices.Clone(gated), func(p *pod) bool { return p.outgoing })
 	pods, from := slices.Concat(incoming, m.expected), pl.current.handedOver()
+	from.levelRollouts()
 	seats, held, err := pl.planRollouts(ctx, from, pods, nil)
 	if len(held) > 0 {
 		// No other pod may use up the maximum that a blocked minimum will need.
@@ -119,10 +120,12 @@ func (pl *placer) plan(ctx context.Context, gated []*pod) ([]seat, error) {
 // planRollouts seats some pods in a layout that has some headroom held. It hands
 // each rollout its seats, and returns the rest and the headroom to hold.
 func (pl *placer) planRollouts(ctx context.Context, from *layout, pods []*pod, held holds) (seats []seat, _ holds, _ error) {
-	all, planned, err := pl.seat(ctx, from, pods)
+	all, planned, err := seatBy(ctx, arranger{from, pl.free, pl.ties}.arrange, from, pods)
 	if err != nil {
 		return nil, nil, err
 	}
+	// The levels of the skews are now chosen, for all that follows.
+	pl.current.limits, pl.free.limits, pl.ledger.limits = planned.limits, planned.limits, planned.limits
 	planned.hold(held, -1)
 	byRollout := map[*rollout][]seat{}
 	for _, s := range all {
@@ -133,7 +136,7 @@ func (pl *placer) planRollouts(ctx context.Context, from *layout, pods []*pod, h
 		r.unblock(planned, byRollout[r], held)
 	}
 	maps.DeleteFunc(held, func(_ cohortDomain, count int) bool { return count <= 0 })
-	return byRollout[nil], held, nil
+	return from.withoutExpected(byRollout[nil]), held, nil
 }
 
 // occupy moves the pods to their seats, but for those whose room is not theirs yet.
@@ -148,7 +151,11 @@ func (l *layout) occupy(seats []seat) {
 // seat finds the best nodes for some pods, and which minimums each serves there.
 // The seats that serve one come first.
 func (pl *placer) seat(ctx context.Context, from *layout, pods []*pod) ([]seat, *layout, error) {
-	planned, _, err := arranger{from, pl.free, pl.ties}.arrange(ctx, pods)
+	return seatBy(ctx, arranger{from, pl.free, pl.ties}.arrangeWithin, from, pods)
+}
+
+func seatBy(ctx context.Context, arrange func(context.Context, []*pod) (*layout, bool, error), from *layout, pods []*pod) ([]seat, *layout, error) {
+	planned, _, err := arrange(ctx, pods)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -163,6 +170,7 @@ func (pl *placer) seat(ctx context.Context, from *layout, pods []*pod) ([]seat, 
 	placed = sortStable(placed, func(a, b seat) int { return cmp.Compare(a.cost(), b.cost()) })
 
 	l, seats := from.clone(), make([]seat, 0, len(pods))
+	l.limits = planned.limits
 	for _, due := range []func(need) bool{func(n need) bool { return n.node }, need.any, func(need) bool { return true }} {
 		placed = slices.DeleteFunc(placed, func(s seat) bool {
 			if s.need = l.lacks(s.pod.class.cohort, s.node); !due(s.need) {

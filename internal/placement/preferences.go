@@ -24,8 +24,8 @@ func (m *model) steering(s seat, set *nodeSet) (terms []corev1.PreferredScheduli
 	if s.need.node {
 		ranked = append(ranked, m.listTerm([]int{s.node}))
 	}
-	if s.need.domain {
-		ranked = append(ranked, m.openTerm(m.nodes[s.node].domain, nil, nil))
+	if s.need.keys != 0 {
+		ranked = append(ranked, m.openTerm(m.nodes[s.node].cell, nil, nil))
 	}
 	tiers := map[int64][]int{}
 	for _, n := range set.nodes {

@@ -6,6 +6,8 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/component-helpers/scheduling/corev1/nodeaffinity"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
 // outranks reports whether the scheduler would give a pod the room of another.
@@ -42,8 +44,8 @@ func (l *layout) without(pods []*pod) *layout {
 }
 
 // contend returns seats for those pods with no room that would get some sooner in
-// the scheduler's queue than at the gate: by preemption, or by going before other
-// pending pods when room comes free.
+// the scheduler's queue than at the gate: by preemption, by going before other
+// pending pods when room comes free, or from an autoscaler.
 func (pl *placer) contend(ctx context.Context, homeless []*pod) (seats []seat, _ error) {
 	m := pl.model
 	type rank struct {
@@ -60,12 +62,12 @@ func (pl *placer) contend(ctx context.Context, homeless []*pod) (seats []seat, _
 		after := pl.free
 		if victims := m.outranked(pods[0]); len(victims) > 0 {
 			var err error
-			if after, _, err = (arranger{from: pl.free.without(victims), ties: pl.ties}).arrange(ctx, pods); err != nil {
+			if after, _, err = (arranger{from: pl.free.without(victims), ties: pl.ties}).arrangeWithin(ctx, pods); err != nil {
 				return nil, err
 			}
 		}
 		for _, alike := range groupBy(pods, func(p *pod) *class { return p.class }) {
-			contested := m.contested(alike[0], func(other *pod) bool { return other.priority <= alike[0].priority })
+			contested := m.spec.WhenFull == v1alpha1.WhenFullProvision || m.contested(alike[0], func(other *pod) bool { return other.priority <= alike[0].priority })
 			for _, p := range alike {
 				if node := after.at[p.index]; node != none || contested {
 					pl.free.move(p, node)

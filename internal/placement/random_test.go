@@ -27,6 +27,8 @@ type puzzle struct {
 	price [3][]int
 	// sizes has the CPUs of each kind.
 	sizes [3]int
+	// keys are those of spec.domains.
+	keys []plainKey
 }
 
 func newPuzzle(t *testing.T, seed uint64, nodes int, mixed bool) *puzzle {
@@ -106,6 +108,11 @@ func (z *puzzle) measure(at []int) (s tally) {
 		s.excess += max(0, zones[d]-z.zoneMost[d])
 		s.short += max(0, z.zoneLeast[d]-zones[d])
 	}
+	replicas := len(z.Pods)
+	if web := z.Workloads["web"]; web != nil {
+		replicas = web.Replicas
+	}
+	z.chargeKeys(&s, counts, replicas)
 	return s
 }
 

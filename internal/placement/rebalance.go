@@ -100,6 +100,7 @@ func (d *Decision) movesOf(pods []*pod, budget int, evictable func(*corev1.Pod) 
 	}
 
 	l := d.current.clone()
+	l.limits = m.limits // The score keeps the skews.
 	for _, p := range slices.Backward(pods) {
 		if len(moves) == budget {
 			break

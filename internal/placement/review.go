@@ -69,18 +69,20 @@ func (d *Decision) published() *layout {
 	return d.best
 }
 
-// unconfirmed reports whether the best layout puts a pod on a node that the
-// scheduler may yet refuse it, by rules that are not evaluated here.
-func (d *Decision) unconfirmed() bool {
-	return slices.ContainsFunc(d.model.members, func(p *pod) bool {
-		node := d.best.at[p.index]
-		return p.class.rules.partial && node != none && (node != p.node || !p.bound())
-	})
+// unconfirmed names the rules by which the scheduler may yet refuse a pod the node
+// that the best layout gives it, or returns "".
+func (d *Decision) unconfirmed() string {
+	for _, p := range d.model.members {
+		if node := d.best.at[p.index]; p.class.rules.partial != "" && node != none && (node != p.node || !p.bound()) {
+			return p.class.rules.partial
+		}
+	}
+	return ""
 }
 
 // optimal reports whether the published layout is proven to be the best.
 func (d *Decision) optimal() bool {
-	return d.proven && !d.beaten && !d.unconfirmed() && slices.Equal(d.published().at, d.best.at)
+	return d.proven && !d.beaten && d.unconfirmed() == "" && slices.Equal(d.published().at, d.best.at)
 }
 
 // Unmovable reports whether a better assignment would move pods that are never evicted.

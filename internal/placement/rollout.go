@@ -60,10 +60,11 @@ func (m *model) findRollouts() {
 			} else {
 				r.current = append(r.current, p)
 			}
+			p.class.cohort.rolling = true
 		}
 		r.missing = max(0, r.deployment.Replicas-len(r.current))
 		m.rollouts = append(m.rollouts, r)
-		m.expect(r)
+		m.expectSuccessors(r)
 	}
 	for _, group := range groupBy(m.membersWhere(func(*pod) bool { return len(m.rollouts) > 0 }), func(p *pod) *cohort { return p.class.cohort }) {
 		group[0].class.cohort.outgoing = !slices.ContainsFunc(group, func(p *pod) bool { return !p.outgoing })
@@ -80,26 +81,12 @@ func (r *rollout) example() *pod {
 	return nil
 }
 
-// expect adds stand-ins for the pods to come, so that the plan shows which
-// minimums can be met in the room that is free.
-func (m *model) expect(r *rollout) {
-	like := r.example()
-	if like == nil {
-		return
+// cohort is that of the newest pods that there are.
+func (r *rollout) cohort() *cohort {
+	if len(r.current) > 0 {
+		return r.current[0].class.cohort
 	}
-	needed := 0
-	for _, least := range like.class.cohort.min {
-		needed += least
-	}
-	for _, d := range m.domains {
-		needed += d.min
-	}
-	for range min(r.missing, needed, len(r.outgoing)+MaxPins) {
-		m.expected = append(m.expected, &pod{
-			Pod: like.Pod, node: none, nominated: none, size: like.size, class: like.class, priority: like.priority,
-			index: len(m.members) + len(m.expected), rollout: r, expected: true,
-		})
-	}
+	return r.outgoing[0].class.cohort
 }
 
 // steer returns the seats of the gated pods that may start now, and the seats that
@@ -137,17 +124,4 @@ func (r *rollout) steer(d *Decision) (admitted, promised []seat) {
 	}
 	h.rank(d.ranks)
 	return admitted, promised
-}
-
-// reseat gives the first seats of each class to real pods, in their order, and
-// the rest to stand-ins.
-func reseat(seats []seat) {
-	queues := map[*class][]*pod{}
-	for _, s := range slices.SortedFunc(slices.Values(seats), func(a, b seat) int { return a.pod.index - b.pod.index }) {
-		queues[s.pod.class] = append(queues[s.pod.class], s.pod)
-	}
-	for i := range seats {
-		class := seats[i].pod.class
-		seats[i].pod, queues[class] = queues[class][0], queues[class][1:]
-	}
 }

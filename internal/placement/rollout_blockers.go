@@ -14,12 +14,16 @@ type cohortDomain struct {
 	domain int
 }
 
+func (h holds) add(c *cohort, n *node, count int) {
+	for _, d := range n.domains {
+		h[cohortDomain{c, d}] += count
+	}
+}
+
 // hold counts the pods toward the maximums if change is 1, and undoes that if it is -1.
 func (l *layout) hold(held holds, change int) {
 	for key, count := range held {
-		if key.domain != none {
-			l.domains(key.cohort)[key.domain].present += change * count
-		}
+		l.domains(key.cohort)[key.domain].present += change * count
 	}
 }
 
@@ -46,7 +50,7 @@ func (r *rollout) unblock(planned *layout, seats []seat, held holds) {
 	// A pod for a node's minimum also serves its domain, so nodes come first.
 	forDomain := map[int]bool{}
 	for i, s := range seats {
-		if s.need.domain && !s.need.node {
+		if s.need.any() && !s.need.node {
 			forDomain[i], seats[i].need = true, need{}
 		}
 	}
@@ -59,7 +63,7 @@ func (r *rollout) unblock(planned *layout, seats []seat, held holds) {
 					seats[spare] = seat{seats[spare].pod, n, l.lacks(like.class.cohort, n), !free}
 					delete(forDomain, spare)
 				} else if !free && v.vacate(n, r.blockers) {
-					held[cohortDomain{like.class.cohort, m.nodes[n].domain}]++
+					held.add(like.class.cohort, &m.nodes[n], 1)
 				} else {
 					break
 				}
@@ -70,8 +74,8 @@ func (r *rollout) unblock(planned *layout, seats []seat, held holds) {
 	}
 	fill(func(n need) bool { return n.node })
 	for i, s := range seats {
-		if forDomain[i] && fillers > 0 && l.lacks(s.pod.class.cohort, s.node).domain && l.refusal(s.pod.class, s.node) == accepted {
-			seats[i].need.domain = true
+		if forDomain[i] && fillers > 0 && l.lacks(s.pod.class.cohort, s.node).any() && l.refusal(s.pod.class, s.node) == accepted {
+			seats[i].need = l.lacks(s.pod.class.cohort, s.node)
 			l.move(s.pod, s.node)
 			fillers--
 		}
@@ -79,7 +83,7 @@ func (r *rollout) unblock(planned *layout, seats []seat, held holds) {
 	fill(need.any)
 	r.fillers = fillers
 	for p := range r.blockers {
-		held[cohortDomain{p.class.cohort, m.nodes[p.node].domain}]--
+		held.add(p.class.cohort, &m.nodes[p.node], -1)
 	}
 }
 
@@ -108,7 +112,9 @@ func newVacancies(l *layout, like *pod, outgoing []*pod) *vacancies {
 	for _, p := range slices.SortedStableFunc(slices.Values(outgoing), deletedSooner) {
 		if n := l.at[p.index]; n != none {
 			v.onNode[n] = append(v.onNode[n], p)
-			v.inDomain[m.nodes[n].domain] = append(v.inDomain[m.nodes[n].domain], p)
+			for _, d := range m.nodes[n].domains {
+				v.inDomain[d] = append(v.inDomain[d], p)
+			}
 		}
 	}
 	for _, p := range m.outranked(like) {
@@ -156,8 +162,8 @@ func (v *vacancies) vacate(node int, blockers map[*pod]bool) bool {
 	}
 	full := func() bool { return v.nodeAllows(class.cohort, node) == 0 || v.fit(class.size, node) == 0 }
 	remove(v.onNode[node], full)
-	if d := v.model.nodes[node].domain; !full() {
-		remove(v.inDomain[d], func() bool { return v.domainAllows(class.cohort, d) == 0 })
+	for _, d := range v.model.nodes[node].domains {
+		remove(v.inDomain[d], func() bool { return !full() && v.domainAllows(class.cohort, d) == 0 })
 	}
 	vacant := v.refusal(class, node) == accepted
 	for p, home := range homes {

@@ -3,6 +3,8 @@ package placement
 import (
 	"cmp"
 	"slices"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
 // The deletion costs of old pods, in the order in which they are to go. Between
@@ -47,30 +49,31 @@ type handover struct {
 type cover struct {
 	model            *model
 	min              []int
+	limits           []bounds
 	onNode, inDomain []int
 }
 
 func (c cover) add(node, count int) {
 	c.onNode[node] += count
-	if d := c.model.nodes[node].domain; d != none {
+	for _, d := range c.model.nodes[node].domains {
 		c.inDomain[d] += count
 	}
 }
 
-// short reports whether the node or its domain would be short, with some more pods.
+// short reports whether the node or one of its domains would be short, with some more pods.
 func (c cover) short(node, more int) bool {
-	d := c.model.nodes[node].domain
-	return c.onNode[node]+more < c.min[node] || (d != none && c.inDomain[d]+more < c.model.domains[d].min)
+	return c.onNode[node]+more < c.min[node] ||
+		slices.ContainsFunc(c.model.nodes[node].domains, func(d int) bool { return c.inDomain[d]+more < c.limits[d].min })
 }
 
 func (c cover) clone() cover {
-	return cover{c.model, c.min, slices.Clone(c.onNode), slices.Clone(c.inDomain)}
+	return cover{c.model, c.min, c.limits, slices.Clone(c.onNode), slices.Clone(c.inDomain)}
 }
 
 func (r *rollout) newHandover(l *layout) *handover {
 	m := l.model
-	h := &handover{rollout: r, model: m, cohort: slices.Concat(r.current, r.outgoing)[0].class.cohort}
-	h.ready = cover{m, h.cohort.min, make([]int, len(m.nodes)), make([]int, len(m.domains))}
+	h := &handover{rollout: r, model: m, cohort: r.cohort()}
+	h.ready = cover{m, h.cohort.min, l.limits[h.cohort.index].domains, make([]int, len(m.nodes)), make([]int, len(m.domains))}
 	h.surplus = r.deployment.MaxUnavailable - r.deployment.Replicas
 	for _, p := range m.members {
 		if p.presence != staying || !p.ready || p.node == none {
@@ -161,7 +164,7 @@ func (h *handover) admits(s seat) bool {
 
 // neededAreStarting reports whether a minimum needs a new pod that is not Ready yet.
 func (h *handover) neededAreStarting() bool {
-	own := cover{h.model, h.cohort.min, make([]int, len(h.ready.onNode)), make([]int, len(h.ready.inDomain))}
+	own := cover{h.model, h.cohort.min, h.ready.limits, make([]int, len(h.ready.onNode)), make([]int, len(h.ready.inDomain))}
 	for _, p := range h.rollout.current {
 		if p.ready {
 			own.add(p.node, 1)
@@ -186,13 +189,13 @@ func (h *handover) prioritize(seats []seat) []seat {
 		seat
 		turn int
 	}
-	onNode, inDomain := map[int][]int{}, map[int][]int{}
+	onNode, inCell := map[int][]int{}, map[int][]int{}
 	for i, p := range h.needed {
 		if h.soon.onNode[p.node] <= h.cohort.min[p.node] {
 			onNode[p.node] = append(onNode[p.node], i)
 		} else if h.soon.short(p.node, -1) {
-			d := h.model.nodes[p.node].domain
-			inDomain[d] = append(inDomain[d], i)
+			cell := h.model.nodes[p.node].cell
+			inCell[cell] = append(inCell[cell], i)
 		}
 	}
 	soon, list := h.soon.clone(), make([]ranked, len(seats))
@@ -202,27 +205,51 @@ func (h *handover) prioritize(seats []seat) []seat {
 			list[i].turn++
 			continue
 		}
-		d := h.model.nodes[s.node].domain
+		cell := h.model.nodes[s.node].cell
 		switch {
 		case soon.short(s.node, 0):
 			list[i].turn = ends
 			soon.add(s.node, 1)
 		case len(onNode[s.node]) > 0:
 			list[i].turn, onNode[s.node] = onNode[s.node][0], onNode[s.node][1:]
-		case len(inDomain[d]) > 0:
-			list[i].turn, inDomain[d] = inDomain[d][0], inDomain[d][1:]
+		case len(inCell[cell]) > 0:
+			list[i].turn, inCell[cell] = inCell[cell][0], inCell[cell][1:]
 		}
 	}
 	list = sortStable(list, func(a, b ranked) int { return cmp.Compare(a.turn, b.turn) })
 
-	first, last := slices.IndexFunc(list, func(s ranked) bool { return s.turn != ends }), h.window()-1
-	if h.paced() && h.sacrifice == nil && last >= 0 && first > last && list[first].turn < never && len(h.succeeded()) == 0 {
-		list[first], list[last] = list[last], list[first]
-	}
 	for i, s := range list {
 		seats[i] = s.seat
 	}
+	if last := h.window() - 1; h.paced() && h.sacrifice == nil && last >= 0 && last < len(seats) {
+		if i := h.successorAmong(seats[:last], seats[last:]); i > 0 {
+			seats[last], seats[last+i] = seats[last+i], seats[last]
+		}
+	}
 	return seats
+}
+
+// successorAmong returns the first of some seats that, with others before it, lets
+// one of the next needed pods go, or -1.
+func (h *handover) successorAmong(before, seats []seat) int {
+	soon, tried := h.soon.clone(), map[int]bool{none: true}
+	for _, s := range before {
+		if s.node != none {
+			soon.add(s.node, 1)
+		}
+	}
+	for i, s := range seats {
+		if tried[s.node] || !s.need.any() {
+			continue
+		}
+		tried[s.node] = true
+		soon.add(s.node, 1)
+		if slices.ContainsFunc(h.needed, func(p *pod) bool { return p.workload == h.needed[0].workload && !soon.short(p.node, -1) }) {
+			return i
+		}
+		soon.add(s.node, -1)
+	}
+	return -1
 }
 
 // succeeded returns the needed pods that can go once the starting pods are Ready.
@@ -280,6 +307,9 @@ func (r *rollout) judge(d *Decision) {
 			return
 		case p.gated || d.unbound[p]:
 			stuck = stuck || (!p.outgoing && kind != forTurn && p.class.rules.obstacle.cause == "")
+			if !p.gated && d.model.spec.WhenFull == v1alpha1.WhenFullProvision {
+				return // A node may be on its way.
+			}
 		case !p.outgoing || !p.bound():
 			return
 		}

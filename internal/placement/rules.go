@@ -3,7 +3,6 @@ package placement
 import (
 	"encoding/binary"
 	"slices"
-	"strconv"
 
 	"github.com/go-logr/logr"
 	corev1 "k8s.io/api/core/v1"
@@ -19,9 +18,11 @@ const (
 	notReady
 	cordoned
 	tainted
+	keyless
 	unmatched
 	volumeElsewhere
 	repelled
+	unattracted
 	tooSmall
 	held
 	// The rest depend on which pods the node has.
@@ -40,11 +41,13 @@ func (r refusal) String() string {
 		tainted:         "tainted against the pod",
 		unmatched:       "outside the pod's node selector or affinity",
 		volumeElsewhere: "out of reach of the pod's volumes",
-		repelled:        "ruled out by another pod's anti-affinity",
+		repelled:        "ruled out by pod anti-affinity",
+		unattracted:     "away from the pods that the pod's affinity asks for",
+		keyless:         "without the label that the pod's spread constraint needs",
 		tooSmall:        "without the resources for the pod's replacement",
 		held:            "of no use to the pod yet",
 		atNodeMax:       "at the maximum of spec.perNode",
-		atDomainMax:     "at the maximum of spec.perDomain",
+		atDomainMax:     "in a domain that is at its maximum",
 		noRoom:          "without the resources or host ports for the pod",
 	}[r]
 }
@@ -58,9 +61,13 @@ type rules struct {
 	// refusals has an entry for each node.
 	refusals []refusal
 	obstacle obstacle
-	// partial says that the scheduler applies more rules than these, so a node that
-	// they accept may still refuse the pod.
-	partial bool
+	// partial, unless empty, names rules that only the scheduler knows in full, so a
+	// node that is accepted here may still refuse the pod.
+	partial string
+	// opaque says that they could be of no help in choosing a node.
+	opaque bool
+	// implied are the bounds that the pod's rules put on its siblings.
+	implied []impliedBound
 }
 
 // obstacle is what keeps a pod off every node, if anything.
@@ -73,47 +80,46 @@ type obstacle struct {
 
 // rulebook works out the rules once for all pods that have the same.
 type rulebook struct {
-	model     *model
-	repellers []repeller
-	known     map[string]*rules
+	model      *model
+	neighbours *neighbours
+	known      map[string]*rules
 	// needs and key are reused from pod to pod.
 	needs needs
 	key   []byte
 }
 
 func newRulebook(m *model) *rulebook {
-	return &rulebook{model: m, repellers: m.findRepellers(), known: map[string]*rules{}}
+	return &rulebook{model: m, neighbours: m.findNeighbours(), known: map[string]*rules{}}
 }
 
 // needs is all that a pod asks of a node, room aside.
 type needs struct {
 	// spec holds only the node selector, required node affinity and tolerations.
-	spec      corev1.PodSpec
-	volumes   []*corev1.NodeSelector
-	repellers []int
-	partial   bool
-	obstacle  obstacle
+	spec     corev1.PodSpec
+	volumes  []*corev1.NodeSelector
+	ties     podTies
+	partial  string
+	obstacle obstacle
 }
 
-func (b *rulebook) of(pod *corev1.Pod) *rules {
+func (b *rulebook) of(pod *corev1.Pod, cohort string) *rules {
 	n := &b.needs
 	*n = needs{spec: corev1.PodSpec{NodeSelector: pod.Spec.NodeSelector, Tolerations: pod.Spec.Tolerations}}
 	if required := requiredAffinity(ownAffinity(pod)); required != nil {
 		n.spec.Affinity = &corev1.Affinity{NodeAffinity: &corev1.NodeAffinity{RequiredDuringSchedulingIgnoredDuringExecution: required}}
 	}
 	n.volumes, n.obstacle = b.model.volumeNeeds(pod)
-	n.partial = len(pod.Spec.Volumes) > 0 || b.model.snapshot.usesDevices(pod)
-	if field := unsupportedField(&pod.Spec); field != "" {
-		n.obstacle = obstacle{"has " + field, true}
+	if pod.Spec.SchedulingGroup != nil {
+		n.obstacle = obstacle{"has spec.schedulingGroup, whose pods are placed all at once or not at all", true}
 	}
-	for i := range b.repellers {
-		switch r := &b.repellers[i]; {
-		case !r.repels(pod):
-		case r.certain:
-			n.repellers = append(n.repellers, i)
-		default:
-			n.partial = true
-		}
+	n.ties = b.neighbours.tiesOf(pod, cohort)
+	switch {
+	case n.ties.rule != "":
+		n.partial = n.ties.rule
+	case b.model.snapshot.usesDevices(pod):
+		n.partial = "devices"
+	case len(pod.Spec.Volumes) > 0:
+		n.partial = "volumes"
 	}
 
 	b.key = n.appendKey(b.key[:0])
@@ -136,34 +142,13 @@ func (s *Snapshot) usesDevices(pod *corev1.Pod) bool {
 	return len(pod.Spec.ResourceClaims) > 0
 }
 
-// unsupportedField names a rule that ties the pod to other pods, which a cost
-// for each pod and node cannot express.
-func unsupportedField(spec *corev1.PodSpec) string {
-	switch a := spec.Affinity; {
-	case a != nil && a.PodAffinity != nil && len(a.PodAffinity.RequiredDuringSchedulingIgnoredDuringExecution) > 0:
-		return "a required spec.affinity.podAffinity"
-	case len(antiAffinity(spec)) > 0:
-		return "a required spec.affinity.podAntiAffinity (perNode.max and perDomain.max can replace it)"
-	case slices.ContainsFunc(spec.TopologySpreadConstraints, func(c corev1.TopologySpreadConstraint) bool { return c.WhenUnsatisfiable == corev1.DoNotSchedule }):
-		return "spec.topologySpreadConstraints with DoNotSchedule (perDomain can replace them)"
-	case spec.SchedulingGroup != nil:
-		return "spec.schedulingGroup"
-	default:
-		return ""
-	}
-}
-
 func (n *needs) appendKey(key []byte) []byte {
 	key = appendMessage(key, &n.spec)
 	key = binary.AppendUvarint(key, uint64(len(n.volumes)))
 	for _, selector := range n.volumes {
 		key = appendMessage(key, selector)
 	}
-	key = binary.AppendUvarint(key, uint64(len(n.repellers)))
-	for _, i := range n.repellers {
-		key = binary.AppendUvarint(key, uint64(i))
-	}
-	return append(strconv.AppendBool(key, n.partial), n.obstacle.cause...)
+	return append(append(n.ties.appendKey(key), n.partial...), n.obstacle.cause...)
 }
 
 // message is a Kubernetes type, whose protobuf form is the same for equal values.
@@ -195,25 +180,29 @@ func (b *rulebook) apply(n *needs) *rules {
 
 	judge := func(node *corev1.Node) refusal {
 		switch {
+		case misses(affinity, node):
+			return unmatched
 		case !nodeReady(node):
 			return notReady
 		case node.Spec.Unschedulable && untolerated(cordon):
 			return cordoned
 		case slices.ContainsFunc(node.Spec.Taints, untolerated):
 			return tainted
-		case misses(affinity, node):
-			return unmatched
+		case slices.ContainsFunc(n.ties.implied, func(b impliedBound) bool { _, has := node.Labels[b.label]; return b.skew > 0 && !has }):
+			return keyless
 		case slices.ContainsFunc(volumes, func(v *nodeaffinity.LazyErrorNodeSelector) bool { return misses(v, node) }):
 			return volumeElsewhere
-		case slices.ContainsFunc(n.repellers, func(i int) bool { return b.repellers[i].covers(node) }):
+		case slices.ContainsFunc(n.ties.avoid, func(r *region) bool { return r.covers(node) }):
 			return repelled
+		case slices.ContainsFunc(n.ties.join, func(r *region) bool { return !r.covers(node) }):
+			return unattracted
 		case n.obstacle.cause != "":
 			return held
 		default:
 			return accepted
 		}
 	}
-	r := &rules{refusals: make([]refusal, len(b.model.nodes)), obstacle: n.obstacle, partial: n.partial}
+	r := &rules{refusals: make([]refusal, len(b.model.nodes)), obstacle: n.obstacle, partial: n.partial, opaque: n.ties.opaque, implied: n.ties.implied}
 	for i, node := range b.model.nodes {
 		r.refusals[i] = judge(node.Node)
 	}

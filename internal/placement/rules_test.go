@@ -168,27 +168,14 @@ func TestOnlyNodesThatWillTakeThePod(t *testing.T) {
 	}
 }
 
-func TestUnsupportedRulesKeepThePodGated(t *testing.T) {
-	for field, edit := range map[string]func(*world, *corev1.Pod){
-		"podAntiAffinity": func(_ *world, p *corev1.Pod) { p.Spec.Affinity = avoiding() },
-		"podAffinity": func(_ *world, p *corev1.Pod) {
-			p.Spec.Affinity = &corev1.Affinity{PodAffinity: &corev1.PodAffinity{RequiredDuringSchedulingIgnoredDuringExecution: make([]corev1.PodAffinityTerm, 1)}}
-		},
-		"topologySpreadConstraints": func(_ *world, p *corev1.Pod) {
-			p.Spec.TopologySpreadConstraints = []corev1.TopologySpreadConstraint{{WhenUnsatisfiable: corev1.DoNotSchedule}}
-		},
-		"schedulingGroup": func(_ *world, p *corev1.Pod) { p.Spec.SchedulingGroup = new(corev1.PodSchedulingGroup) },
-	} {
-		t.Run(field, func(t *testing.T) {
-			w := newWorld(t)
-			w.pp.Spec.WhenFull = v1alpha1.WhenFullRelease
-			w.node("a", 8)
-			edit(w, w.pod())
-			w.pod().Spec.TopologySpreadConstraints = []corev1.TopologySpreadConstraint{{WhenUnsatisfiable: corev1.ScheduleAnyway}}
-			if d := w.wantSeats("a"); len(d.Changes) != 1 || d.Changes[0].Pod.Name != "p001" {
-				t.Errorf("got the changes %+v, want only the pin of p001", d.Changes)
-			}
-			w.wantReady(v1alpha1.ReasonUnsupportedPod, field)
-		})
+func TestPodOfASchedulingGroupStaysGated(t *testing.T) {
+	w := newWorld(t)
+	w.pp.Spec.WhenFull = v1alpha1.WhenFullRelease
+	w.node("a", 8)
+	w.pod().Spec.SchedulingGroup = new(corev1.PodSchedulingGroup)
+	w.pod()
+	if d := w.wantSeats("a"); len(d.Changes) != 1 || d.Changes[0].Pod.Name != "p001" {
+		t.Errorf("got the changes %+v, want only the pin of p001", d.Changes)
 	}
+	w.wantReady(v1alpha1.ReasonUnsupportedPod, "schedulingGroup")
 }

@@ -35,8 +35,9 @@ func (l *layout) scoreOf(c *cohort) (s score) {
 		s.charge(h, bounds{c.min[n], l.model.nodes[n].max})
 	}
 	for d, h := range l.domains(c) {
-		s.charge(h, l.model.domains[d].bounds)
+		s.charge(h, l.model.limits[c.index].domains[d])
 	}
+	s.excess += l.skewExcess(c)
 	if c.outgoing {
 		s.shortfall = 0
 	}
@@ -65,10 +66,11 @@ func (l *layout) scoreAround(p *pod, from, to int) (s score) {
 	m, c := l.model, p.class.cohort
 	for _, n := range []int{from, to} {
 		s.charge(l.nodes(c)[n], bounds{c.min[n], m.nodes[n].max})
-		if d := m.nodes[n].domain; d != none {
-			s.charge(l.domains(c)[d], m.domains[d].bounds)
+		for _, d := range m.nodes[n].domains {
+			s.charge(l.domains(c)[d], m.limits[c.index].domains[d])
 		}
 	}
+	s.excess += l.skewExcess(c)
 	s.cost = p.class.costs.units[l.at[p.index]]
 	return s
 }
@@ -110,7 +112,7 @@ func (l *layout) jointExcess(r *rollout) int {
 		joint.charge(h, m.nodes[n].bounds)
 	}
 	for d, h := range inDomain {
-		joint.charge(h, m.domains[d].bounds)
+		joint.charge(h, m.limits[r.cohort().index].domains[d])
 	}
 	return joint.excess - apart.excess
 }

@@ -52,7 +52,7 @@ func (m *model) measure() {
 	measure := func(pods []*pod, learn bool) {
 		for _, p := range pods {
 			if p.twin.size == nil {
-				p.twin.size = r.sizeOf(&p.Spec.Containers[0], learn)
+				p.twin.size = r.sizeOf(&p.Spec.Containers[0], exclusions(p.Pod), learn)
 			}
 			p.size = p.twin.size
 		}
@@ -61,7 +61,7 @@ func (m *model) measure() {
 	m.templates = map[*Workload]*size{}
 	for _, p := range m.members {
 		if w := p.workload; w != nil && m.templates[w] == nil {
-			m.templates[w] = r.sizeOf(&w.Template, true)
+			m.templates[w] = r.sizeOf(&w.Template, nil, true)
 		}
 	}
 	measure(m.others, false)
@@ -82,7 +82,7 @@ type sizer struct {
 
 // sizeOf leaves out zeros at the end, so that a size does not depend on how many
 // resources are known yet. It ignores new resources unless told to learn them.
-func (r *sizer) sizeOf(container *corev1.Container, learn bool) *size {
+func (r *sizer) sizeOf(container *corev1.Container, ports []hostPort, learn bool) *size {
 	r.amounts = append(r.amounts[:0], 1) // One pod.
 	for name, quantity := range container.Resources.Requests {
 		amount, at := amountOf(name, quantity), slices.Index(r.resources, name)
@@ -104,10 +104,11 @@ func (r *sizer) sizeOf(container *corev1.Container, learn bool) *size {
 	for _, amount := range r.amounts {
 		r.key = binary.AppendVarint(r.key, amount)
 	}
-	var ports []hostPort
 	for _, port := range container.Ports {
 		ports = append(ports, hostPort{cmp.Or(port.HostIP, anyAddress), cmp.Or(port.Protocol, corev1.ProtocolTCP), port.HostPort})
-		r.key = fmt.Append(r.key, ports[len(ports)-1])
+	}
+	for _, port := range ports {
+		r.key = fmt.Append(r.key, port)
 	}
 	found := r.sizes[string(r.key)]
 	if found == nil {

@@ -19,6 +19,11 @@ type task struct {
 	least *size
 	mixed bool
 
+	// groupKey and crossKey are the keys whose bounds the solve keeps, or none.
+	// Only pods of one class can have both. relaxed holds any others that matter.
+	groupKey, crossKey int
+	relaxed            []int
+
 	offers []offer
 	// exact is false if the slots cannot express every way to stay at home.
 	exact bool
@@ -35,8 +40,9 @@ type offer struct {
 	// homes holds a class for each of the pods that are on the node today. Each
 	// has the slot at its own position as its home.
 	homes []int
-	// group is the node's domain, or none if that domain's bounds cannot matter.
-	group int
+	// group and cross are the node's domains by those keys, or none where their
+	// bounds cannot matter.
+	group, cross int
 }
 
 func (a arranger) newTask(base *layout, pods []*pod) *task {
@@ -54,6 +60,7 @@ func (a arranger) newTask(base *layout, pods []*pod) *task {
 			}
 		}
 	}
+	t.chooseKeys()
 	for n := range t.model.nodes {
 		if o := t.newOffer(n, homes[n]); o.slots > 0 {
 			t.offers = append(t.offers, o)
@@ -72,7 +79,7 @@ func (t *task) takes(node, k int) bool {
 }
 
 func (t *task) newOffer(node int, homes []int) offer {
-	o := offer{node: node, level: t.base.nodes(t.cohort)[node].working, homes: homes, group: t.model.nodes[node].domain}
+	o := offer{node: node, level: t.base.nodes(t.cohort)[node].working, homes: homes, group: none, cross: none}
 	room := t.base.room(t.cohort, t.least, node)
 	if room == 0 {
 		return o
@@ -96,18 +103,50 @@ func (t *task) newOffer(node int, homes []int) offer {
 		}
 	}
 	o.slots = min(o.slots, room)
-	o.needed = min(o.slots, max(0, t.cohort.min[node]-o.level))
+	o.needed = max(0, t.cohort.min[node]-o.level)
+	for _, d := range t.model.nodes[node].domains {
+		switch key := t.model.domains[d].key; {
+		case !t.matters(d):
+		case t.model.keys[key].perNode():
+			o.needed = max(o.needed, t.domainLacks(d))
+		case key == t.groupKey:
+			o.group = d
+		case key == t.crossKey:
+			o.cross = d
+		}
+	}
+	o.needed = min(o.needed, o.slots)
 	if o.freeNow = o.slots; t.now != nil {
 		o.freeNow = min(o.slots, t.now.room(t.cohort, t.least, node))
-	}
-	if o.group != none && t.domainLacks(o.group) == 0 && t.base.domainAllows(t.cohort, o.group) >= t.pods {
-		o.group = none
 	}
 	return o
 }
 
-func (t *task) domainLacks(d int) int {
-	return max(0, t.model.domains[d].min-t.base.domains(t.cohort)[d].working)
+func (t *task) domainLacks(d int) int { return t.base.domainLacks(t.cohort, d) }
+
+func (t *task) matters(d int) bool {
+	return t.domainLacks(d) > 0 || t.base.domainAllows(t.cohort, d) < t.pods
+}
+
+// chooseKeys crosses the key with fewer domains, as their number limits the costs' precision.
+func (t *task) chooseKeys() {
+	var keys []int
+	for k, key := range t.model.keys {
+		if !key.perNode() && slices.ContainsFunc(key.domains, t.matters) {
+			keys = append(keys, k)
+		}
+	}
+	t.groupKey, t.crossKey = none, none
+	if len(keys) > 0 {
+		t.groupKey, keys = keys[0], keys[1:]
+	}
+	if len(keys) > 0 && len(t.classes) == 1 {
+		t.crossKey, keys = keys[0], keys[1:]
+		if len(t.model.keys[t.crossKey].domains) > len(t.model.keys[t.groupKey].domains) {
+			t.groupKey, t.crossKey = t.crossKey, t.groupKey
+		}
+	}
+	t.relaxed = keys
 }
 
 func (t *task) slotCount() (count int) {
@@ -119,7 +158,7 @@ func (t *task) slotCount() (count int) {
 
 func (t *task) cells() int { return len(t.classes) * t.slotCount() }
 
-// dropNeedlessSlots keeps, for each class and group, as many of the cheapest
+// dropNeedlessSlots keeps, for each class and pair of domains, as many of the cheapest
 // slots as there are pods. That loses no optimum: a pod in any other slot could
 // move to one of those that is empty, at no more cost and within the same
 // bounds. Slots that meet a minimum, are a home, or are on a node that is not
@@ -139,7 +178,7 @@ func (t *task) dropNeedlessSlots() {
 		costs := t.class(k).costs.units
 		byGroupAndCost := func(i, j int) int {
 			a, b := &t.offers[i], &t.offers[j]
-			return cmp.Or(cmp.Compare(a.group, b.group), cmp.Compare(costs[a.node], costs[b.node]))
+			return cmp.Or(cmp.Compare(a.group, b.group), cmp.Compare(a.cross, b.cross), cmp.Compare(costs[a.node], costs[b.node]))
 		}
 		slices.SortFunc(open, byGroupAndCost)
 
@@ -148,8 +187,8 @@ func (t *task) dropNeedlessSlots() {
 			for end < len(open) && byGroupAndCost(open[start], open[end]) == 0 {
 				end++
 			}
-			if group := t.offers[open[start]].group; start == 0 || group != t.offers[open[start-1]].group {
-				wanted = min(t.pods, t.base.domainAllows(t.cohort, group))
+			if o, last := &t.offers[open[start]], &t.offers[open[max(0, start-1)]]; start == 0 || o.group != last.group || o.cross != last.cross {
+				wanted = min(t.pods, t.base.domainAllows(t.cohort, o.group), t.base.domainAllows(t.cohort, o.cross))
 			}
 			if wanted > 0 {
 				wanted -= t.keepLowest(keep, open[start:end], wanted)

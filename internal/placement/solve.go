@@ -1,7 +1,6 @@
 package placement
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -38,7 +37,7 @@ func (s slot) homeOf(class int) bool {
 type weights struct{ cost, upheaval int64 }
 
 // newWeights needs only to outweigh what one cycle of exchanges can change, and
-// a cycle passes each class once.
+// a cycle passes each left point once.
 func newWeights(classes int, maxCrowding int64) weights {
 	upheaval := int64(classes)*maxCrowding + 1
 	return weights{int64(classes)*(upheaval+maxCrowding) + 1, upheaval}
@@ -59,7 +58,11 @@ func (t *task) solve(ctx context.Context) ([]move, error) {
 		return nil, ctx.Err()
 	}
 	problem := t.problem(slots)
-	problem.Costs = t.costs(slots, t.weigh(slots, problem.MaxCost()))
+	if t.crossKey == none {
+		problem.Costs = t.costs(slots, t.weigh(slots, problem))
+	} else {
+		t.cross(problem, slots)
+	}
 	result, err := solver.Solve(ctx, problem, solver.Options{})
 	if errors.Is(err, solver.ErrOverflow) {
 		return nil, tooLarge("The costs of %d kinds of pod do not fit in 64-bit sums.", len(t.classes))
@@ -69,95 +72,18 @@ func (t *task) solve(ctx context.Context) ([]move, error) {
 	}
 	won := make([][]slot, len(t.classes))
 	for _, match := range result.Matches {
-		won[match.Left] = append(won[match.Left], slots[match.Right])
+		class := min(match.Left, len(won)-1) // The left points of a crossed problem are all of one class.
+		won[class] = append(won[class], slots[match.Right])
 	}
 	return t.deal(won), nil
 }
 
-// listSlots orders crowding by the pods on a node, and then by those in its
-// domain. Slots for pods that are being placed are ordered further by the tieBreaks.
-func (t *task) listSlots() []slot {
-	if t.ties != nil {
-		slices.SortFunc(t.offers, func(a, b offer) int { return cmp.Compare(t.ties.rank[a.node], t.ties.rank[b.node]) })
-	}
-	slots := make([]slot, 0, t.slotCount())
-	for i := range t.offers {
-		for position := range t.offers[i].slots {
-			s := slot{offer: &t.offers[i], position: position}
-			s.crowding = int64(s.level())
-			slots = append(slots, s)
-		}
-	}
-	if t.ties == nil && len(t.model.domains) < 2 {
-		return slots
-	}
-	zoneOf, counts := t.zones()
-	for i := range slots {
-		if t.ties != nil && !t.inherits(slots[i]) {
-			slots[i].crowding += 1 << 30
-		}
-	}
-	byCrowding := func(a, b slot) int { return cmp.Compare(a.crowding, b.crowding) }
-	slots = sortStable(slots, byCrowding)
-	for i := range slots {
-		s := &slots[i]
-		s.crowding <<= 32
-		if zone := zoneOf(s.offer.node); zone != none {
-			s.crowding += int64(counts[zone])
-			counts[zone]++
-		}
-	}
-	slots = sortStable(slots, byCrowding)
-	rank, last := int64(-1), int64(-1)
-	for i := range slots {
-		if slots[i].crowding != last || t.ties != nil {
-			rank, last = rank+1, slots[i].crowding
-		}
-		slots[i].crowding = rank
-	}
-	return slots
-}
-
-// zones returns the parts of the cluster to spread over, and the cohort's pods in each.
-func (t *task) zones() (zoneOf func(node int) int, counts []int) {
-	zoneOf, counts = func(node int) int { return t.model.nodes[node].domain }, make([]int, len(t.model.domains))
-	if t.ties != nil {
-		zoneOf, counts = func(node int) int { return t.ties.zone[node] }, make([]int, len(t.model.nodes))
-	}
-	for n, h := range t.base.nodes(t.cohort) {
-		if zone := zoneOf(n); zone != none {
-			counts[zone] += h.working
-		}
-	}
-	return zoneOf, counts
-}
-
-// sortStable returns a sorted copy. On long lists it is several times as fast as
-// slices.SortStableFunc, which merges in place.
-func sortStable[T any](items []T, compare func(a, b T) int) []T {
-	order := make([]int32, len(items))
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortFunc(order, func(i, j int32) int {
-		if by := compare(items[i], items[j]); by != 0 {
-			return by
-		}
-		return int(i - j)
-	})
-	sorted := make([]T, len(items))
-	for i, from := range order {
-		sorted[i] = items[from]
-	}
-	return sorted
-}
-
 // weigh returns weights that keep every cost within the limit. Where they would
 // not, it gives up evenness: between domains first, then between crowded nodes.
-func (t *task) weigh(slots []slot, limit int64) weights {
-	prices := &t.model.prices
+func (t *task) weigh(slots []slot, p *solver.Problem) weights {
+	prices, limit := &t.model.prices, p.MaxCost()
 	fits := func(crowding int64) bool {
-		return newWeights(len(t.classes), crowding).cost <= limit/(prices.largest+prices.change+1)
+		return newWeights(len(p.Left), crowding).cost <= limit/(prices.largest+prices.change+1)
 	}
 	var most, highest int64
 	for _, s := range slots {
@@ -171,7 +97,7 @@ func (t *task) weigh(slots []slot, limit int64) weights {
 			slots[i].crowding = min(int64(slots[i].level()), most)
 		}
 	}
-	return newWeights(len(t.classes), most)
+	return newWeights(len(p.Left), most)
 }
 
 // problem has the classes on the left and the slots on the right. BestEffort
@@ -202,21 +128,47 @@ func (t *task) problem(slots []slot) *solver.Problem {
 	return p
 }
 
-func (t *task) costs(slots []slot, w weights) solver.Costs {
-	cost := func(k, i int) int64 {
-		s := slots[i]
-		units := t.class(k).costs.units[s.offer.node]
-		switch {
-		case s.homeOf(k):
-			return (units-t.model.prices.change)*w.cost - w.upheaval + s.crowding
-		case !t.takes(s.offer.node, k):
-			return solver.Forbidden
-		case s.waits():
-			return units*w.cost + w.upheaval + s.crowding
-		default:
-			return units*w.cost + s.crowding
+// cross puts the domains of a second key on the left, in place of the one class.
+// Each is joined to the slots on its nodes, and one group of them all has the pods.
+func (t *task) cross(p *solver.Problem, slots []slot) {
+	p.Left = nil
+	index, pairs := map[int]int{}, make([]solver.Match, len(slots))
+	for i, s := range slots {
+		d := s.offer.cross
+		if _, ok := index[d]; !ok {
+			index[d] = len(p.Left)
+			b := solver.Bounds{Capacity: min(t.pods, t.base.domainAllows(t.cohort, d))}
+			if d != none {
+				b.Demand = min(b.Capacity, t.domainLacks(d))
+			}
+			p.Left = append(p.Left, b)
 		}
+		pairs[i] = solver.Match{Left: index[d], Right: i}
 	}
+	p.LeftGroups = &solver.Groups{Of: make([]int, len(p.Left)), Bounds: []solver.Bounds{{Demand: t.pods, Capacity: t.pods}}}
+	w := t.weigh(slots, p)
+	for i, s := range slots {
+		pairs[i].Cost = t.cost(0, s, w)
+	}
+	p.Costs = solver.Sparse{Pairs: slices.DeleteFunc(pairs, func(m solver.Match) bool { return m.Cost == solver.Forbidden })}
+}
+
+func (t *task) cost(k int, s slot, w weights) int64 {
+	units := t.class(k).costs.units[s.offer.node]
+	switch {
+	case s.homeOf(k):
+		return (units-t.model.prices.change)*w.cost - w.upheaval + s.crowding
+	case !t.takes(s.offer.node, k):
+		return solver.Forbidden
+	case s.waits():
+		return units*w.cost + w.upheaval + s.crowding
+	default:
+		return units*w.cost + s.crowding
+	}
+}
+
+func (t *task) costs(slots []slot, w weights) solver.Costs {
+	cost := func(k, i int) int64 { return t.cost(k, slots[i], w) }
 	if t.cells() > maxMatrixCells {
 		return solver.Func(cost)
 	}

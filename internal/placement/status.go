@@ -53,7 +53,7 @@ func (d *Decision) Mark(pp *v1alpha1.PodPlacement) {
 		MarkFailed(pp, &Error{fault.Reason, fault.Message + " " + d.summary(placed, s)})
 	case d.Placing():
 		MarkWorking(pp, v1alpha1.ReasonPlacing, "Pods are on their way to nodes.")
-	case s.shortfall+s.waiting+s.excess > 0:
+	case s.shortfall+s.waiting+s.excess+len(m.cautions) > 0:
 		setReady(pp, metav1.ConditionTrue, v1alpha1.ReasonPartlyMatched, printable(d.summary(placed, s)))
 	default:
 		setReady(pp, metav1.ConditionTrue, v1alpha1.ReasonSolved, printable(d.summary(placed, s)))
@@ -78,20 +78,24 @@ func (m *model) describeScore(s score) *v1alpha1.PlacementScore {
 // shortfalls lists domains before nodes, which may be many.
 func (l *layout) shortfalls() (list []v1alpha1.PlacementShortfall) {
 	m := l.model
-	add := func(kind v1alpha1.ShortfallKind, name string, c *cohort, missing int) {
+	add := func(kind v1alpha1.ShortfallKind, key, name string, c *cohort, missing int) {
 		if missing > 0 && len(list) < maxShortfalls {
-			list = append(list, v1alpha1.PlacementShortfall{Kind: kind, Name: name, Pods: c.selector, Missing: int32(missing)})
+			list = append(list, v1alpha1.PlacementShortfall{Kind: kind, Name: name, TopologyKey: key, Pods: c.selector, Missing: int32(missing)})
 		}
 	}
 	cohorts := slices.DeleteFunc(slices.Clone(m.cohorts), func(c *cohort) bool { return c.min == nil || c.outgoing })
 	for _, c := range cohorts {
 		for d, h := range l.domains(c) {
-			add(v1alpha1.ShortfallDomain, m.domains[d].value, c, m.domains[d].min-h.working)
+			key := ""
+			if len(m.spec.Domains) > 0 {
+				key = m.keys[m.domains[d].key].label
+			}
+			add(v1alpha1.ShortfallDomain, key, m.domains[d].value, c, m.limits[c.index].domains[d].min-h.working)
 		}
 	}
 	for _, c := range cohorts {
 		for n, h := range l.nodes(c) {
-			add(v1alpha1.ShortfallNode, m.nodes[n].Name, c, c.min[n]-h.working)
+			add(v1alpha1.ShortfallNode, "", m.nodes[n].Name, c, c.min[n]-h.working)
 		}
 	}
 	return list

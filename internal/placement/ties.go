@@ -12,10 +12,10 @@ import (
 // little choice.
 type tieBreaks struct {
 	// predecessors counts the outgoing and terminating pods on each node, and
-	// bereft holds their domains. Of two minimums that are short, a pod meets the one
+	// bereft in each cell. Of two minimums that are short, a pod meets the one
 	// that these met.
 	predecessors []int
-	bereft       map[int]bool
+	bereft       map[int]int
 	// zone numbers the parts that zones and domains cut the nodes into.
 	zone []int
 	// rank puts the least loaded nodes first, and equally loaded ones in an order
@@ -26,23 +26,24 @@ type tieBreaks struct {
 func newTieBreaks(l *layout) *tieBreaks {
 	m := l.model
 	count := len(m.nodes)
-	t := &tieBreaks{bereft: map[int]bool{}, predecessors: make([]int, count), zone: make([]int, count), rank: make([]int, count)}
+	t := &tieBreaks{bereft: map[int]int{}, predecessors: make([]int, count), zone: make([]int, count), rank: make([]int, count)}
 	for _, p := range m.members {
-		if p.node != none && (p.outgoing || p.terminating) {
+		succeeded := p.written == succeededCost || p.written == nextCost
+		if p.node != none && (p.outgoing || p.terminating) && !succeeded {
 			t.predecessors[p.node]++
-			t.bereft[m.nodes[p.node].domain] = true
+			t.bereft[m.nodes[p.node].cell]++
 		}
 	}
 
 	type part struct {
-		zone   string
-		domain int
+		zone string
+		cell int
 	}
 	parts := map[part]int{}
 	load, lot, order := make([]float64, count), make([]uint64, count), make([]int, count)
 	for n := range m.nodes {
 		node := &m.nodes[n]
-		key := part{node.Labels[corev1.LabelTopologyZone], node.domain}
+		key := part{node.Labels[corev1.LabelTopologyZone], node.cell}
 		if _, known := parts[key]; !known {
 			parts[key] = len(parts)
 		}
@@ -63,8 +64,17 @@ func newTieBreaks(l *layout) *tieBreaks {
 	return t
 }
 
-// inherits reports whether a slot meets a minimum in the stead of a pod that is going.
-func (t *task) inherits(s slot) bool {
-	node, d := s.offer.node, t.model.nodes[s.offer.node].domain
-	return (s.position < s.offer.needed && s.position < t.ties.predecessors[node]) || (d != none && t.ties.bereft[d] && t.domainLacks(d) > 0)
+// putHeirsFirst raises the crowding of every slot but those that meet a minimum in
+// the stead of a pod that is going. With several keys, one successor can meet all
+// of a pod's minimums only from the same cell.
+func (t *task) putHeirsFirst(slots []slot) {
+	m, heirs := t.model, map[int]int{}
+	for i, s := range slots {
+		n := &m.nodes[s.offer.node]
+		lacks := slices.ContainsFunc(n.domains, func(d int) bool { return t.domainLacks(d) > 0 })
+		heirs[n.cell]++
+		if (s.position >= s.offer.needed || s.position >= t.ties.predecessors[s.offer.node]) && (!lacks || heirs[n.cell] > t.ties.bereft[n.cell]) {
+			slots[i].crowding += 1 << 30
+		}
+	}
 }

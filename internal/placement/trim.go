@@ -18,25 +18,22 @@ func TrimPod(pod *corev1.Pod) *corev1.Pod {
 	trimmed := &corev1.Pod{
 		ObjectMeta: trimMeta(&pod.ObjectMeta, v1alpha1.PinnedToAnnotation, PinAnnotation, corev1.PodDeletionCost),
 		Spec: corev1.PodSpec{
-			Containers:       []corev1.Container{{Resources: corev1.ResourceRequirements{Requests: requests(pod)}, Ports: hostPorts(pod)}},
-			NodeName:         pod.Spec.NodeName,
-			NodeSelector:     pod.Spec.NodeSelector,
-			Affinity:         pod.Spec.Affinity,
-			Tolerations:      pod.Spec.Tolerations,
-			Priority:         pod.Spec.Priority,
-			PreemptionPolicy: pod.Spec.PreemptionPolicy,
-			SchedulingGates:  pod.Spec.SchedulingGates,
-			SchedulingGroup:  pod.Spec.SchedulingGroup,
-			ResourceClaims:   pod.Spec.ResourceClaims,
+			Containers:                []corev1.Container{{Resources: corev1.ResourceRequirements{Requests: requests(pod)}, Ports: hostPorts(pod)}},
+			NodeName:                  pod.Spec.NodeName,
+			NodeSelector:              pod.Spec.NodeSelector,
+			Affinity:                  pod.Spec.Affinity,
+			Tolerations:               pod.Spec.Tolerations,
+			Priority:                  pod.Spec.Priority,
+			PreemptionPolicy:          pod.Spec.PreemptionPolicy,
+			SchedulingGates:           pod.Spec.SchedulingGates,
+			SchedulingGroup:           pod.Spec.SchedulingGroup,
+			TopologySpreadConstraints: pod.Spec.TopologySpreadConstraints,
+			ResourceClaims:            pod.Spec.ResourceClaims,
 		},
 		Status: corev1.PodStatus{Phase: pod.Status.Phase, NominatedNodeName: pod.Status.NominatedNodeName},
 	}
 	if owner := metav1.GetControllerOf(pod); owner != nil {
 		trimmed.OwnerReferences = []metav1.OwnerReference{*owner}
-	}
-	for _, c := range pod.Spec.TopologySpreadConstraints {
-		kept := corev1.TopologySpreadConstraint{TopologyKey: c.TopologyKey, WhenUnsatisfiable: c.WhenUnsatisfiable}
-		trimmed.Spec.TopologySpreadConstraints = append(trimmed.Spec.TopologySpreadConstraints, kept)
 	}
 	for _, v := range pod.Spec.Volumes {
 		kept := corev1.Volume{Name: v.Name, VolumeSource: corev1.VolumeSource{PersistentVolumeClaim: v.PersistentVolumeClaim}}

@@ -80,6 +80,8 @@ func (d *Decision) cause(p *pod) string {
 	case p.class.rules.obstacle.cause != "":
 		return p.class.rules.obstacle.cause
 	case !m.enforced():
+	case f != nil && f.planned == "" && m.spec.WhenFull == v1alpha1.WhenFullProvision:
+		return "waits for an autoscaler to add a node"
 	case f != nil && f.refusal != nil:
 		return fmt.Sprintf("is refused by the scheduler (%s)", f.refusal.Message)
 	case f != nil || d.pins[p] != nil:

@@ -44,7 +44,7 @@ func (pn *pinner) choose(b *batch) *choice {
 	for n := range m.nodes {
 		node, refusal := &m.nodes[n], b.class.rules.refusals[n]
 		ch.capacity[n] = min(ch.capacity[n], pn.ledger.nodeHeadroom(c, n))
-		if !node.selected || (b.domain != none && node.domain != b.domain) || b.closed[node.domain] ||
+		if !node.selected || (b.cell != none && node.cell != b.cell) || b.closed[node.cell] ||
 			(b.roaming() && vacated.lacks(c, n) != vacated.lacks(c, b.seats[0].node)) {
 			continue
 		}
@@ -52,7 +52,7 @@ func (pn *pinner) choose(b *batch) *choice {
 		// An expression is evaluated only for nodes that accept the pod.
 		priced := refusal == accepted || m.prices.expression == nil
 		ch.suits[n] = b.safe || (takes && cost == b.cost) || (!takes && priced && cost <= b.cost && !spokenFor[n])
-		if ch.suits[n] && takes && ch.capacity[n] > 0 && pn.ledger.domainHeadroom(c, node.domain) > 0 {
+		if ch.suits[n] && takes && ch.capacity[n] > 0 && pn.ledger.cellHeadroom(c, n) > 0 {
 			ch.usable = append(ch.usable, n)
 		}
 	}
@@ -98,7 +98,7 @@ func (pn *pinner) spareRoom(b *batch) []int {
 // of those nodes may be given. It reports false if that is too few, or if the set
 // is too long to write.
 func (pn *pinner) share(b *batch) bool {
-	m, c := pn.model, b.class.cohort
+	c := b.class.cohort
 	ch := pn.choose(b)
 	wave := 0
 	defer func() {
@@ -111,7 +111,7 @@ func (pn *pinner) share(b *batch) bool {
 	}
 	most := unbounded.max
 	for _, n := range ch.usable {
-		most = min(most, ch.capacity[n], pn.ledger.domainHeadroom(c, m.nodes[n].domain))
+		most = min(most, ch.capacity[n], pn.ledger.cellHeadroom(c, n))
 	}
 	if most < b.width() {
 		return false
@@ -153,32 +153,33 @@ func (pn *pinner) express(b *batch, ch *choice, pods int) (corev1.NodeSelectorTe
 	// A domain is let in if one of its nodes is, or if it has none yet.
 	peopled, entered := make([]bool, len(m.domains)), make([]bool, len(m.domains))
 	for n := range m.nodes {
-		d := m.nodes[n].domain
 		if !m.nodes[n].selected || b.class.rules.refusals[n] == unmatched {
 			continue
 		}
-		admitted := ch.suits[n] && ch.capacity[n] >= pods && pn.ledger.domainHeadroom(c, d) >= pods
+		admitted := ch.suits[n] && ch.capacity[n] >= pods && pn.ledger.cellHeadroom(c, n) >= pods
 		if admitted {
 			included = append(included, n)
-		} else if b.domain == none || d == b.domain {
+		} else if b.cell == none || m.nodes[n].cell == b.cell {
 			excluded = append(excluded, n)
 		}
-		if d != none {
+		for _, d := range m.nodes[n].domains {
 			peopled[d], entered[d] = true, entered[d] || admitted
 		}
 	}
 	for d := range m.domains {
-		if peopled[d] != entered[d] || b.closed[d] || pn.ledger.domainHeadroom(c, d) < pods {
+		if b.cell == none && (peopled[d] != entered[d] || pn.ledger.domainHeadroom(c, d) < pods) {
 			closed = append(closed, d)
 		}
 	}
-	excluded = slices.DeleteFunc(excluded, func(n int) bool { return m.nodes[n].domain != none && !entered[m.nodes[n].domain] })
+	excluded = slices.DeleteFunc(excluded, func(n int) bool {
+		return slices.ContainsFunc(m.nodes[n].domains, func(d int) bool { return !entered[d] })
+	})
 
-	claims := pn.ledger.of(c)
-	open := claims.newNodes+pods <= m.newNodeMax && (b.domain != none || claims.newDomains+pods <= m.newDomainMax)
+	newNode, newDomain := pn.ledger.newHeadroom(c, m.newNodeMax)
+	open := len(included) > 0 && pods <= newNode && (b.cell != none || pods <= newDomain)
 	if open && max(len(excluded), len(closed)) <= min(maxListed, 2*fewPods+4*len(included)) {
-		term := m.openTerm(b.domain, closed, excluded)
-		return term, m.openSet(&term, func(n int) bool { _, found := slices.BinarySearch(included, n); return found })
+		term := m.openTerm(b.cell, closed, excluded)
+		return term, m.setOfPin(term, b.class.rules)
 	}
 	if len(included) > maxListed {
 		included = ch.usable

@@ -10,6 +10,8 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/intstr"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
 const revisionAnnotation = "deployment.kubernetes.io/revision"
@@ -42,7 +44,8 @@ func newWorkload(object metav1.Object, replicas *int32, template *corev1.PodTemp
 	pod := &corev1.Pod{Spec: template.Spec}
 	w := &Workload{
 		Name: object.GetName(), UID: object.GetUID(), Created: object.GetCreationTimestamp().Time, Replicas: 1, Labels: template.Labels,
-		Template: corev1.Container{Resources: corev1.ResourceRequirements{Requests: requests(pod)}}, Gated: Gated(pod),
+		Template: corev1.Container{Resources: corev1.ResourceRequirements{Requests: requests(pod)}},
+		Gated:    Gated(pod) || template.Labels[v1alpha1.PlacementLabel] == "true",
 	}
 	if owner := metav1.GetControllerOfNoCopy(object); owner != nil {
 		w.Owner = owner.UID

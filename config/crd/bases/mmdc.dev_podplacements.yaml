@@ -98,6 +98,120 @@ spec:
                 required:
                 - expression
                 type: object
+              domains:
+                description: domains bound the pods by more topology keys. All hold
+                  together.
+                items:
+                  description: PerDomain bounds the pods in each domain. By default
+                    there are no bounds.
+                  properties:
+                    max:
+                      description: max is the most pods. No pod is pinned beyond it.
+                      format: int32
+                      minimum: 0
+                      type: integer
+                    maxPercent:
+                      description: maxPercent is the greatest share of the replicas,
+                        rounded up.
+                      format: int32
+                      maximum: 100
+                      minimum: 0
+                      type: integer
+                    maxSkew:
+                      description: |-
+                        maxSkew is the most by which the pods of two domains may differ. A domain with
+                        no node that would take the pods is left out.
+                      format: int32
+                      minimum: 1
+                      type: integer
+                    min:
+                      description: min is the fewest pods. Minimums are met before
+                        costs are weighed.
+                      format: int32
+                      minimum: 0
+                      type: integer
+                    minPercent:
+                      description: minPercent is the least share of the replicas,
+                        rounded up.
+                      format: int32
+                      maximum: 100
+                      minimum: 0
+                      type: integer
+                    overrides:
+                      description: |-
+                        overrides give other bounds to some domains. A bound that an override leaves
+                        out is inherited, and yields to the one that it sets.
+                      items:
+                        description: DomainOverride holds the bounds of one domain.
+                        properties:
+                          max:
+                            description: max is the most pods. No pod is pinned beyond
+                              it.
+                            format: int32
+                            minimum: 0
+                            type: integer
+                          maxPercent:
+                            description: maxPercent is the greatest share of the replicas,
+                              rounded up.
+                            format: int32
+                            maximum: 100
+                            minimum: 0
+                            type: integer
+                          min:
+                            description: min is the fewest pods. Minimums are met
+                              before costs are weighed.
+                            format: int32
+                            minimum: 0
+                            type: integer
+                          minPercent:
+                            description: minPercent is the least share of the replicas,
+                              rounded up.
+                            format: int32
+                            maximum: 100
+                            minimum: 0
+                            type: integer
+                          value:
+                            description: value is the value of topologyKey on the
+                              nodes of the domain.
+                            maxLength: 63
+                            type: string
+                        required:
+                        - value
+                        type: object
+                        x-kubernetes-validations:
+                        - fieldPath: .minPercent
+                          message: must not be above maxPercent
+                          rule: '!has(self.minPercent) || !has(self.maxPercent) ||
+                            self.minPercent <= self.maxPercent'
+                        - fieldPath: .min
+                          message: must not be above max
+                          rule: '!has(self.min) || !has(self.max) || self.min <= self.max'
+                      maxItems: 1024
+                      type: array
+                      x-kubernetes-list-map-keys:
+                      - value
+                      x-kubernetes-list-type: map
+                    topologyKey:
+                      description: |-
+                        topologyKey is a node label. Nodes with the same value form a domain, and a
+                        node without the label is in none.
+                      maxLength: 317
+                      minLength: 1
+                      type: string
+                  required:
+                  - topologyKey
+                  type: object
+                  x-kubernetes-validations:
+                  - fieldPath: .minPercent
+                    message: must not be above maxPercent
+                    rule: '!has(self.minPercent) || !has(self.maxPercent) || self.minPercent
+                      <= self.maxPercent'
+                  - fieldPath: .min
+                    message: must not be above max
+                    rule: '!has(self.min) || !has(self.max) || self.min <= self.max'
+                maxItems: 4
+                type: array
+                x-kubernetes-list-type: atomic
               matchLabelKeys:
                 default:
                 - pod-template-hash
@@ -178,10 +292,31 @@ spec:
                     format: int32
                     minimum: 0
                     type: integer
+                  maxPercent:
+                    description: maxPercent is the greatest share of the replicas,
+                      rounded up.
+                    format: int32
+                    maximum: 100
+                    minimum: 0
+                    type: integer
+                  maxSkew:
+                    description: |-
+                      maxSkew is the most by which the pods of two domains may differ. A domain with
+                      no node that would take the pods is left out.
+                    format: int32
+                    minimum: 1
+                    type: integer
                   min:
                     description: min is the fewest pods. Minimums are met before costs
                       are weighed.
                     format: int32
+                    minimum: 0
+                    type: integer
+                  minPercent:
+                    description: minPercent is the least share of the replicas, rounded
+                      up.
+                    format: int32
+                    maximum: 100
                     minimum: 0
                     type: integer
                   overrides:
@@ -197,10 +332,24 @@ spec:
                           format: int32
                           minimum: 0
                           type: integer
+                        maxPercent:
+                          description: maxPercent is the greatest share of the replicas,
+                            rounded up.
+                          format: int32
+                          maximum: 100
+                          minimum: 0
+                          type: integer
                         min:
                           description: min is the fewest pods. Minimums are met before
                             costs are weighed.
                           format: int32
+                          minimum: 0
+                          type: integer
+                        minPercent:
+                          description: minPercent is the least share of the replicas,
+                            rounded up.
+                          format: int32
+                          maximum: 100
                           minimum: 0
                           type: integer
                         value:
@@ -212,6 +361,10 @@ spec:
                       - value
                       type: object
                       x-kubernetes-validations:
+                      - fieldPath: .minPercent
+                        message: must not be above maxPercent
+                        rule: '!has(self.minPercent) || !has(self.maxPercent) || self.minPercent
+                          <= self.maxPercent'
                       - fieldPath: .min
                         message: must not be above max
                         rule: '!has(self.min) || !has(self.max) || self.min <= self.max'
@@ -231,6 +384,10 @@ spec:
                 - topologyKey
                 type: object
                 x-kubernetes-validations:
+                - fieldPath: .minPercent
+                  message: must not be above maxPercent
+                  rule: '!has(self.minPercent) || !has(self.maxPercent) || self.minPercent
+                    <= self.maxPercent'
                 - fieldPath: .min
                   message: must not be above max
                   rule: '!has(self.min) || !has(self.max) || self.min <= self.max'
@@ -410,10 +567,12 @@ spec:
                 description: |-
                   whenFull says what Enforce does with a pod that has no place. Wait leaves it
                   gated. Release hands it to the scheduler unpinned, where an autoscaler can
-                  see it and no maximum holds it.
+                  see it and no maximum holds it. Provision hands it over with a pin that keeps it
+                  off the full nodes and domains, so that an autoscaler adds a node.
                 enum:
                 - Wait
                 - Release
+                - Provision
                 type: string
             required:
             - podSelector
@@ -451,7 +610,7 @@ spec:
                     description: |-
                       excess is the number of pods beyond the maximums of nodes and domains, or
                       on nodes that are not selected. The revisions of a rollout that is blocked
-                      count together.
+                      count together. It includes the pods that a domain has beyond maxSkew.
                     format: int64
                     type: integer
                   shortfall:
@@ -541,7 +700,7 @@ spec:
                     description: |-
                       excess is the number of pods beyond the maximums of nodes and domains, or
                       on nodes that are not selected. The revisions of a rollout that is blocked
-                      count together.
+                      count together. It includes the pods that a domain has beyond maxSkew.
                     format: int64
                     type: integer
                   shortfall:
@@ -597,7 +756,7 @@ spec:
                           description: |-
                             excess is the number of pods beyond the maximums of nodes and domains, or
                             on nodes that are not selected. The revisions of a rollout that is blocked
-                            count together.
+                            count together. It includes the pods that a domain has beyond maxSkew.
                           format: int64
                           type: integer
                         shortfall:
@@ -678,6 +837,10 @@ spec:
                       description: |-
                         pods are the values of matchLabelKeys of the pods that it lacks, as a label
                         selector.
+                      type: string
+                    topologyKey:
+                      description: topologyKey is the domain's key, if the placement
+                        has several.
                       type: string
                   required:
                   - kind
