@@ -99,12 +99,13 @@ generate: bin/controller-gen ## Generate the DeepCopy methods.
 manifests: bin/controller-gen ## Generate the CRDs and roles, the CLI's and the chart's copies, and docs/api.md.
 	bin/controller-gen crd:allowDangerousTypes=true rbac:roleName=matching-operator \
 		paths=./api/... paths=./controllers/... output:crd:dir=config/crd/bases
-	cp config/crd/bases/mmdc.dev_matchingproblems.yaml internal/manifest/
+	cp config/crd/bases/mmdc.dev_matchingproblems.yaml config/crd/bases/mmdc.dev_podplacements.yaml internal/manifest/
 	bin/controller-gen rbac:roleName=matchingproblem paths=./controllers \
 		output:rbac:dir=config/chart/generated/rbac/matchingproblem
 	bin/controller-gen rbac:roleName=podplacement paths=./controllers/podplacement \
 		output:rbac:dir=config/chart/generated/rbac/podplacement
-	mkdir -p config/chart/generated/crds
+	mkdir -p config/chart/generated/crds config/chart/generated/gate
+	cp config/gate/policy.yaml config/chart/generated/gate/
 	cp config/crd/bases/*.yaml config/chart/generated/crds/
 	cp config/rbac/*_role.yaml config/chart/generated/rbac/
 	go run ./hack/apidocs docs/api.md config/crd/bases/*.yaml

@@ -16,6 +16,10 @@ crds:
 namespaces: []
 podPlacement:
   enabled: true
+gatePolicy:
+  # Gate the pods that have the label mmdc.dev/placement: "true". This needs
+  # MutatingAdmissionPolicy, which is on from Kubernetes 1.36.
+  enabled: false
 nodeSources:
   enabled: true
 # A label selector for the MatchingProblems that this release solves.
