@@ -11,7 +11,9 @@ import (
 	corev1 "k8s.io/api/core/v1"
 	resourcev1 "k8s.io/api/resource/v1"
 	storagev1 "k8s.io/api/storage/v1"
+	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/resourceversion"
 	toolscache "k8s.io/client-go/tools/cache"
@@ -30,97 +32,38 @@ func Trim() toolscache.TransformFunc {
 	strip, trimmer := cache.TransformStripManagedFields(), new(placement.Trimmer)
 	return func(object any) (any, error) {
 		switch o := object.(type) {
-		case *corev1.Pod:
-			return trimmer.Pod(o), nil
-		case *corev1.Node:
-			return placement.TrimNode(o), nil
-		case *appsv1.Deployment, *appsv1.ReplicaSet, *appsv1.StatefulSet:
-			placement.TrimWorkload(object.(metav1.Object))
-			return object, nil
 		case *metav1.PartialObjectMetadata:
 			o.Annotations = nil
-			return strip(o)
-		default:
-			return strip(object)
+		case runtime.Object:
+			if trimmed, ok := trimmer.Object(o); ok {
+				return trimmed, nil
+			}
 		}
+		return strip(object)
 	}
 }
 
 func (p *pass) snapshot(ctx context.Context) (*placement.Snapshot, error) {
-	var (
-		placements   v1alpha1.PodPlacementList
-		nodes        corev1.NodeList
-		claims       corev1.PersistentVolumeClaimList
-		volumes      corev1.PersistentVolumeList
-		classes      storagev1.StorageClassList
-		devices      resourcev1.DeviceClassList
-		deployments  appsv1.DeploymentList
-		replicaSets  appsv1.ReplicaSetList
-		statefulSets appsv1.StatefulSetList
-	)
-	shared, local := client.UnsafeDisableDeepCopy, client.InNamespace(p.key.Namespace)
-	err := errors.Join(
-		p.client.List(ctx, &placements, shared, local),
-		p.client.List(ctx, &nodes, shared),
-		p.client.List(ctx, &claims, shared, local),
-		p.client.List(ctx, &deployments, shared, local),
-		p.client.List(ctx, &replicaSets, shared, local),
-		p.client.List(ctx, &statefulSets, shared, local),
-	)
-	if err == nil && p.devices {
-		err = p.client.List(ctx, &devices, shared)
-	}
-	if err == nil && len(claims.Items) > 0 {
-		err = errors.Join(p.client.List(ctx, &volumes, shared), p.client.List(ctx, &classes, shared))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("reading the cache: %w", err)
-	}
-
-	s := &placement.Snapshot{
-		Now:             time.Now(),
-		Placements:      placements.Items,
-		Claims:          byName(claims.Items),
-		Volumes:         byName(volumes.Items),
-		StorageClasses:  byName(classes.Items),
-		Workloads:       map[types.UID]*placement.Workload{},
-		DeviceResources: map[corev1.ResourceName]bool{},
-	}
-	for i := range nodes.Items {
-		s.Nodes = append(s.Nodes, &nodes.Items[i])
-	}
-	addWorkloads(s, deployments.Items)
-	addWorkloads(s, replicaSets.Items)
-	addWorkloads(s, statefulSets.Items)
-	for _, class := range devices.Items {
-		s.DeviceResources[corev1.ResourceName(resourcev1.ResourceDeviceClassPrefix+class.Name)] = true
-		if name := class.Spec.ExtendedResourceName; name != nil {
-			s.DeviceResources[corev1.ResourceName(*name)] = true
+	s := placement.NewSnapshot(time.Now())
+	read := func(list client.ObjectList, options ...client.ListOption) error {
+		if err := p.client.List(ctx, list, append(options, client.UnsafeDisableDeepCopy)...); err != nil {
+			return fmt.Errorf("reading the cache: %w", err)
 		}
+		return meta.EachListItem(list, func(object runtime.Object) error { s.Add(object); return nil })
+	}
+	local := client.InNamespace(p.key.Namespace)
+	err := errors.Join(
+		read(new(v1alpha1.PodPlacementList), local), read(new(corev1.NodeList)), read(new(corev1.PersistentVolumeClaimList), local),
+		read(new(appsv1.DeploymentList), local), read(new(appsv1.ReplicaSetList), local), read(new(appsv1.StatefulSetList), local),
+	)
+	if len(s.Claims) > 0 {
+		err = errors.Join(err, read(new(corev1.PersistentVolumeList)), read(new(storagev1.StorageClassList)))
+	}
+	if p.devices {
+		err = errors.Join(err, read(new(resourcev1.DeviceClassList)))
 	}
 	p.pods.fill(s)
-	return s, nil
-}
-
-func addWorkloads[T any, P interface {
-	*T
-	metav1.Object
-}](s *placement.Snapshot, items []T) {
-	for i := range items {
-		w := placement.WorkloadOf(P(&items[i]))
-		s.Workloads[w.UID] = w
-	}
-}
-
-func byName[T any, P interface {
-	*T
-	metav1.Object
-}](items []T) map[string]*T {
-	index := make(map[string]*T, len(items))
-	for i := range items {
-		index[P(&items[i]).GetName()] = &items[i]
-	}
-	return index
+	return s, err
 }
 
 // viewIsCurrent reports whether the view shows the pins that an earlier process

@@ -117,9 +117,7 @@ func (p *pass) setAssignments(ctx context.Context, decision *placement.Decision)
 		// The slices of an earlier try at other assignments may be what fills a quota.
 		return errors.Join(err, p.slices.Prune(ctx, p.pp, slices.Concat(p.status.Slices, slicing.Names(p.pp, matches))))
 	}
-	for _, m := range matches {
-		status.Assignments = append(status.Assignments, v1alpha1.Assignment{Pod: m.Left, Node: m.Right})
-	}
+	status.Assignments = placement.Assignments(matches)
 	return nil
 }
 

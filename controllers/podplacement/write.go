@@ -129,6 +129,13 @@ func strategicPatch(c placement.Change) ([]byte, error) {
 	if c.Node != "" {
 		annotations[v1alpha1.PinnedToAnnotation] = &c.Node
 	}
+	if c.Guard != nil {
+		for _, key := range []string{placement.SafeToEvictAnnotation, placement.GuardAnnotation} {
+			if annotations[key] = nil; *c.Guard {
+				annotations[key] = new(result.Annotations[key])
+			}
+		}
+	}
 	if c.Nominate != nil {
 		patch.Status = &statusPatch{*c.Nominate}
 	}

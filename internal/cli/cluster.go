@@ -5,14 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
-	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/api/meta"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/cli-runtime/pkg/genericclioptions"
+	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
 	"k8s.io/client-go/rest"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
@@ -39,16 +40,22 @@ func connect(flags *genericclioptions.ConfigFlags, streams Streams) (*cluster, e
 		return nil, err
 	}
 	scheme := runtime.NewScheme()
-	if err := errors.Join(corev1.AddToScheme(scheme), v1alpha1.AddToScheme(scheme)); err != nil {
+	if err := errors.Join(clientgoscheme.AddToScheme(scheme), v1alpha1.AddToScheme(scheme)); err != nil {
 		return nil, err
 	}
 	c.reader, err = client.New(config, client.Options{Scheme: scheme})
 	return c, err
 }
 
+// hasCluster reports false where client-go would only fall back on its default address.
+func hasCluster(flags *genericclioptions.ConfigFlags) bool {
+	config, err := flags.ToRawKubeConfigLoader().RawConfig()
+	return err != nil || len(config.Clusters) > 0 || *flags.APIServer != "" || os.Getenv("KUBERNETES_SERVICE_HOST") != ""
+}
+
 // oneName checks that a command has a single argument.
 func oneName(cmd *cobra.Command, args []string) error {
-	if len(args) != 1 {
+	if _, placement := placementName(args); len(args) != 1 && !placement {
 		return fmt.Errorf("give the name of one problem, as in: kubectl matching %s NAME", cmd.Name())
 	}
 	return nil

@@ -25,11 +25,13 @@ type explainCommand struct {
 func newExplainCommand(streams Streams) *cobra.Command {
 	c := &explainCommand{streams: streams}
 	cmd := &cobra.Command{
-		Use:   "explain (NAME | -f FILE [NAME])",
+		Use:   "explain (NAME | pp/NAME | -f FILE [NAME])",
 		Short: "Say why a problem is infeasible, or which bounds cost the most",
 		Long: `For a problem whose demands cannot all be met, show which points compete for what,
 and the least changes that would end it. For one that is solved, show which bounds
-cost the most. Every figure comes from solving the changed problem on this machine.`,
+cost the most. Every figure comes from solving the changed problem on this machine.
+
+For a PodPlacement, say why pods wait or minimums are short, and what would mend it.`,
 		Example: `  kubectl matching explain on-call
 
   # What would it cost to require this pair, or to forbid it?
@@ -44,6 +46,9 @@ cost the most. Every figure comes from solving the changed problem on this machi
 
 func (c *explainCommand) run(ctx context.Context, args []string) error {
 	in, problem, err := c.subject.load(ctx, c.streams, args)
+	if wantsPlacement(err) {
+		return c.runPlacement(ctx, args, err)
+	}
 	if err != nil {
 		return err
 	}

@@ -22,16 +22,24 @@ type getCommand struct {
 func newGetCommand(streams Streams) *cobra.Command {
 	c := &getCommand{streams: streams, kubectl: genericclioptions.NewConfigFlags(true)}
 	cmd := &cobra.Command{
-		Use:   "get NAME",
-		Short: "Print the whole matching of a problem in the cluster",
+		Use:   "get (NAME | pp/NAME)",
+		Short: "Print the whole matching of a problem in the cluster, or the counts of a placement",
 		Long: `Print the matching that the operator has published, with its slices joined.
 
 The exit code is 0 if it answers the problem as that is now. Otherwise the last good
-matching, if any, is printed, and the code is 3 for an infeasible problem or else 1.`,
+matching, if any, is printed, and the code is 3 for an infeasible problem or else 1.
+
+For a PodPlacement, print the pods of each domain and node beside their bounds.`,
 		Example: `  kubectl wait --for=condition=Ready mp/sites
-  kubectl matching get sites -o csv > matching.csv`,
+  kubectl matching get sites -o csv > matching.csv
+  kubectl matching get pp/dns`,
 		Args: oneName,
-		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), problemName(args[0])) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if name, placement := placementName(args); placement {
+				return c.runPlacement(cmd.Context(), name)
+			}
+			return c.run(cmd.Context(), problemName(args[0]))
+		},
 	}
 	c.output.addTo(cmd.Flags())
 	c.kubectl.AddFlags(cmd.Flags())

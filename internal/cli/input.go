@@ -68,9 +68,14 @@ func (f *localFlags) read(streams Streams) ([]input, []error) {
 	case flag != "":
 		return nil, []error{fmt.Errorf("--%s is for tables, and does not go with -f; set the field in the manifest", flag)}
 	}
-	inputs, errs := readManifests(f.files, f.recursive, streams.In)
-	if len(inputs)+len(errs) == 0 {
-		errs = append(errs, errors.New("the input holds no MatchingProblem"))
+	r := readManifests(f.files, f.recursive, streams.In)
+	if len(r.inputs)+len(r.errs) == 0 {
+		return nil, []error{&noProblemError{r.files}}
 	}
-	return inputs, errs
+	return r.inputs, r.errs
 }
+
+// noProblemError has the files, which a command that takes placements reads again.
+type noProblemError struct{ files []file }
+
+func (*noProblemError) Error() string { return "the input holds no MatchingProblem" }

@@ -18,18 +18,25 @@ import (
 
 var manifestExtensions = []string{".json", ".yaml", ".yml"}
 
+type file struct {
+	origin string
+	data   []byte
+}
+
 type manifestReader struct {
 	recursive bool
 	inputs    []input
 	// sources are the ConfigMaps, nodes and pods of all files.
 	sources []metav1.Object
 	errs    []error
+	// files are kept until a problem is found, as they may hold placements instead.
+	files []file
 }
 
 // readManifests reads files, folders and "-". As in kubectl, a bad document does
 // not hold up the others.
-func readManifests(paths []string, recursive bool, stdin io.Reader) ([]input, []error) {
-	r := manifestReader{recursive: recursive}
+func readManifests(paths []string, recursive bool, stdin io.Reader) *manifestReader {
+	r := &manifestReader{recursive: recursive}
 	for _, path := range paths {
 		if path == "-" {
 			data, err := io.ReadAll(stdin)
@@ -45,7 +52,7 @@ func readManifests(paths []string, recursive bool, stdin io.Reader) ([]input, []
 			r.inputs[i].sources = sourcesFor(in.problem, r.sources)
 		}
 	}
-	return r.inputs, r.errs
+	return r
 }
 
 func (r *manifestReader) readFolder(folder string) {
@@ -82,6 +89,9 @@ func (r *manifestReader) add(origin string, data []byte, readErr error) {
 		} else {
 			r.sources = append(r.sources, object)
 		}
+	}
+	if r.files = append(r.files, file{origin, data}); len(r.inputs) > 0 {
+		r.files = nil
 	}
 }
 

@@ -31,8 +31,8 @@ type format func(output, []*v1alpha1.MatchingProblem) error
 var formats = map[string]format{
 	"table": printTable,
 	"csv":   printCSV,
-	"json":  printJSON,
-	"yaml":  printYAML,
+	"json":  printJSON[*v1alpha1.MatchingProblem],
+	"yaml":  printYAML[*v1alpha1.MatchingProblem],
 }
 
 // formatFlag is -o.
@@ -141,34 +141,34 @@ func printCSV(out output, problems []*v1alpha1.MatchingProblem) error {
 // standardJSON gives the fields, and the order, that encoding/json would.
 var standardJSON = json.JoinOptions(json.Deterministic(true), jsonv1.OmitEmptyWithLegacySemantics(true))
 
-func printJSON(out output, problems []*v1alpha1.MatchingProblem) error {
+func printJSON[T any](out output, objects []T) error {
 	if !out.terminal {
-		return writeJSON(out.data, problems)
+		return writeJSON(out.data, objects)
 	}
 	var text strings.Builder
-	if err := writeJSON(&text, problems); err != nil {
+	if err := writeJSON(&text, objects); err != nil {
 		return err
 	}
 	fmt.Fprint(out.data, printableJSON(text.String()))
 	return nil
 }
 
-func writeJSON(w io.Writer, problems []*v1alpha1.MatchingProblem) error {
+func writeJSON[T any](w io.Writer, objects []T) error {
 	enc := jsontext.NewEncoder(w, jsontext.WithIndent("  "), standardJSON)
-	if len(problems) == 1 {
-		return json.MarshalEncode(enc, problems[0])
+	if len(objects) == 1 {
+		return json.MarshalEncode(enc, objects[0])
 	}
 	return json.MarshalEncode(enc, struct {
-		APIVersion string                      `json:"apiVersion"`
-		Kind       string                      `json:"kind"`
-		Items      []*v1alpha1.MatchingProblem `json:"items"`
-	}{"v1", "List", problems})
+		APIVersion string `json:"apiVersion"`
+		Kind       string `json:"kind"`
+		Items      []T    `json:"items"`
+	}{"v1", "List", objects})
 }
 
-func printYAML(out output, problems []*v1alpha1.MatchingProblem) error {
+func printYAML[T any](out output, objects []T) error {
 	separator := ""
-	for _, mp := range problems {
-		text, err := json.Marshal(mp, standardJSON)
+	for _, object := range objects {
+		text, err := json.Marshal(object, standardJSON)
 		if err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -26,10 +27,12 @@ type plotCommand struct {
 func newPlotCommand(streams Streams) *cobra.Command {
 	c := &plotCommand{streams: streams}
 	cmd := &cobra.Command{
-		Use:   "plot (NAME | -f FILE [NAME])",
+		Use:   "plot (NAME | pp/NAME | -f FILE [NAME])",
 		Short: "Draw the points and pairs as SVG",
 		Long: `Draw the points where they lie, on a map's axes for Haversine, or in two columns if
-they have no coordinates. Points whose demand cannot be met are marked.`,
+they have no coordinates. Points whose demand cannot be met are marked.
+
+For a PodPlacement, draw the nodes by domain, with their pods.`,
 		Example: `  kubectl matching plot sites > sites.svg
   kubectl matching plot -f couriers.yaml -o couriers.svg`,
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args) },
@@ -42,11 +45,13 @@ they have no coordinates. Points whose demand cannot be met are marked.`,
 
 func (c *plotCommand) run(ctx context.Context, args []string) error {
 	// To kubectl's users, -o names a format, so "svg" and "png" are no files.
-	toFile := strings.EqualFold(filepath.Ext(c.output), ".svg")
-	if !toFile && c.output != "-" && c.output != "svg" {
+	if !c.toFile() && c.output != "-" && c.output != "svg" {
 		return fmt.Errorf("a plot is SVG, so -o takes the name of an .svg file, not %q", c.output)
 	}
 	in, problem, err := c.subject.load(ctx, c.streams, args)
+	if wantsPlacement(err) {
+		return c.runPlacement(ctx, args, err)
+	}
 	if err != nil {
 		return err
 	}
@@ -79,16 +84,22 @@ func (c *plotCommand) run(ctx context.Context, args []string) error {
 		markUnmet(figure, sides)
 	}
 
-	if toFile {
-		var svg bytes.Buffer
-		if err = plot.Write(&svg, figure); err == nil {
-			err = os.WriteFile(c.output, svg.Bytes(), 0o666)
-		}
-	} else {
-		err = plot.Write(c.streams.Out, figure)
-	}
+	err = c.write(func(w io.Writer) error { return plot.Write(w, figure) })
 	if err == nil && proof != nil {
 		return exitError(exitInfeasible)
 	}
 	return err
+}
+
+func (c *plotCommand) toFile() bool { return strings.EqualFold(filepath.Ext(c.output), ".svg") }
+
+func (c *plotCommand) write(draw func(io.Writer) error) error {
+	if !c.toFile() {
+		return draw(c.streams.Out)
+	}
+	var svg bytes.Buffer
+	if err := draw(&svg); err != nil {
+		return err
+	}
+	return os.WriteFile(c.output, svg.Bytes(), 0o666)
 }

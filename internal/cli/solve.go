@@ -7,6 +7,7 @@ import (
 	"runtime"
 
 	"github.com/spf13/cobra"
+	"k8s.io/cli-runtime/pkg/genericclioptions"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/matching"
@@ -16,15 +17,19 @@ type solveCommand struct {
 	streams Streams
 	local   localFlags
 	output  formatFlag
+	kubectl *genericclioptions.ConfigFlags
 }
 
 func newSolveCommand(streams Streams) *cobra.Command {
-	c := &solveCommand{streams: streams}
+	c := &solveCommand{streams: streams, kubectl: genericclioptions.NewConfigFlags(true)}
 	cmd := &cobra.Command{
 		Use:   "solve (-f FILE... | --left FILE --right FILE | --matrix FILE | --pairs FILE)",
-		Short: "Solve MatchingProblems or tables without a cluster",
+		Short: "Solve MatchingProblems or tables without a cluster, or preview a PodPlacement",
 		Long: `Validate MatchingProblems as the API server would, and solve them as the operator would.
 ConfigMaps, nodes and pods among the files serve as sources.
+
+Files with no MatchingProblem may hold PodPlacements, which are previewed: against the
+nodes and pods in the files, or else read-only against the cluster, with nothing installed.
 
 The exit code is 0 if all were solved, 1 after bad input or a failure, and
 otherwise 3 if any was infeasible.`,
@@ -36,7 +41,10 @@ otherwise 3 if any was infeasible.`,
     --right-demand 0 --right-capacity 10 -o csv > matching.csv
 
   # Try a problem on the cluster's nodes
-  kubectl get nodes -o json | kubectl matching solve -f problem.yaml -f -`,
+  kubectl get nodes -o json | kubectl matching solve -f problem.yaml -f -
+
+  # See what a placement would change in the cluster
+  kubectl matching solve -f placement.yaml`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			switch {
 			case !c.local.given():
@@ -52,6 +60,7 @@ otherwise 3 if any was infeasible.`,
 	}
 	c.local.addTo(cmd.Flags())
 	c.output.addTo(cmd.Flags())
+	c.kubectl.AddFlags(cmd.Flags())
 	return cmd
 }
 
@@ -61,6 +70,9 @@ func (c *solveCommand) run(ctx context.Context) error {
 		return err
 	}
 	inputs, errs := c.local.read(c.streams)
+	if none, ok := errors.AsType[*noProblemError](errors.Join(errs...)); ok {
+		return c.runPlacements(ctx, none.files)
+	}
 	for _, err := range errs {
 		c.streams.report(err)
 	}

@@ -40,6 +40,9 @@ func (f *subjectFlags) load(ctx context.Context, streams Streams, args []string)
 }
 
 func (f *subjectFlags) read(ctx context.Context, streams Streams, args []string) (input, error) {
+	if _, placement := placementName(args); placement && !f.local.given() {
+		return input{}, errNamedPlacement
+	}
 	if len(args) > 1 || (len(args) == 0 && !f.local.given()) {
 		return input{}, errors.New("give the name of one problem in the cluster, or a manifest with -f FILE, or tables")
 	}

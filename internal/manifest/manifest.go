@@ -1,5 +1,5 @@
-// Package manifest reads MatchingProblems and their sources from YAML and JSON.
-// It accepts just the problems that the API server would, size apart.
+// Package manifest reads MatchingProblems, PodPlacements and what they draw on from
+// YAML and JSON. It accepts just the ones that the API server would, size apart.
 //
 // The API server's validators are far too slow for millions of costs, so a
 // document goes through three steps. The screen streams over all of it and
@@ -29,22 +29,25 @@ import (
 // and passes over objects of other kinds. Nodes and pods have only their
 // metadata, and pods their phase.
 func Objects(data []byte) iter.Seq2[metav1.Object, error] {
-	return func(yield func(metav1.Object, error) bool) {
+	return decodeEach(data, func(o *object) bool { return !o.foreign() }, (*object).decode)
+}
+
+// decodeEach yields the wanted objects in the contents of a file, and its errors.
+func decodeEach[T any](data []byte, wanted func(*object) bool, decode func(*object) (T, error)) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		var none T
 		text, err := toUTF8(data)
 		if err != nil {
-			yield(nil, err)
+			yield(none, err)
 			return
 		}
 		for doc := range documents(withLineFeeds(text)) {
 			objects, err := doc.objects()
-			if err != nil && !yield(nil, err) {
+			if err != nil && !yield(none, err) {
 				return
 			}
 			for _, o := range objects {
-				if o.foreign() {
-					continue
-				}
-				if !yield(o.decode()) {
+				if wanted(&o) && !yield(decode(&o)) {
 					return
 				}
 			}

@@ -21,10 +21,13 @@ import (
 	"sigs.k8s.io/yaml"
 )
 
-// problemCRD is a copy of the file in config/crd/bases, made by `make manifests`.
-//
-//go:embed mmdc.dev_matchingproblems.yaml
-var problemCRD []byte
+// These are copies of the files in config/crd/bases, made by `make manifests`.
+var (
+	//go:embed mmdc.dev_matchingproblems.yaml
+	problemCRD []byte
+	//go:embed mmdc.dev_podplacements.yaml
+	placementCRD []byte
+)
 
 // schema is the CRD in the forms that the API server's validators take.
 type schema struct {
@@ -34,9 +37,14 @@ type schema struct {
 	shape     *shape
 }
 
-var problemSchema = sync.OnceValues(func() (*schema, error) {
+var (
+	problemSchema   = sync.OnceValues(func() (*schema, error) { return newSchema(problemCRD) })
+	placementSchema = sync.OnceValues(func() (*schema, error) { return newSchema(placementCRD) })
+)
+
+func newSchema(text []byte) (*schema, error) {
 	var crd apiextensionsv1.CustomResourceDefinition
-	if err := yaml.Unmarshal(problemCRD, &crd); err != nil {
+	if err := yaml.Unmarshal(text, &crd); err != nil {
 		return nil, fmt.Errorf("reading the CRD: %w", err)
 	}
 	var props apiextensions.JSONSchemaProps
@@ -57,7 +65,7 @@ var problemSchema = sync.OnceValues(func() (*schema, error) {
 	s.rules = cel.NewValidator(s.structure, true, celconfig.PerCallLimit)
 	s.shape = newShape(s.structure)
 	return s, nil
-})
+}
 
 // admit takes an object through the steps of the API server's create path. It
 // fills in the defaults, and returns the metadata.

@@ -19,6 +19,8 @@ type Change struct {
 	Node string
 	// DeletionCost, unless empty, is the new value of that annotation.
 	DeletionCost string
+	// Guard, unless nil, says whether the pod is to keep its node from being removed.
+	Guard *bool
 	// Nominate, unless nil, is the node on which the scheduler is to keep room for
 	// the pod, or "" for none. It is a write to the status, and comes alone.
 	Nominate *string
@@ -40,6 +42,13 @@ func (c Change) Result() *corev1.Pod {
 	}
 	if c.DeletionCost != "" {
 		metav1.SetMetaDataAnnotation(&pod.ObjectMeta, corev1.PodDeletionCost, c.DeletionCost)
+	}
+	if c.Guard != nil && *c.Guard {
+		metav1.SetMetaDataAnnotation(&pod.ObjectMeta, SafeToEvictAnnotation, "false")
+		metav1.SetMetaDataAnnotation(&pod.ObjectMeta, GuardAnnotation, "true")
+	} else if c.Guard != nil {
+		delete(pod.Annotations, SafeToEvictAnnotation)
+		delete(pod.Annotations, GuardAnnotation)
 	}
 	if c.Nominate != nil {
 		pod.Status.NominatedNodeName = *c.Nominate

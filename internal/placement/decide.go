@@ -118,7 +118,7 @@ func (d *Decision) certain(p *pod) bool {
 
 func (d *Decision) listChanges() {
 	m := d.model
-	costs := d.deletionCosts()
+	costs, guards := d.deletionCosts(), d.guards()
 	var first, pins, rest []Change
 	for _, p := range m.members {
 		c := Change{Pod: p.Pod}
@@ -135,9 +135,12 @@ func (d *Decision) listChanges() {
 		case p.ours && p.Annotations[v1alpha1.PinnedToAnnotation] != p.Spec.NodeName:
 			c.Node = p.Spec.NodeName
 		}
+		if guard, changed := guards[p]; changed {
+			c.Guard = &guard
+		}
 		if c.DeletionCost = costs.changed(p); c.DeletionCost != "" && p.outgoing {
 			first = append(first, c)
-		} else if c.DeletionCost != "" || c.Node != "" {
+		} else if c.DeletionCost != "" || c.Node != "" || c.Guard != nil {
 			rest = append(rest, c)
 		}
 	}

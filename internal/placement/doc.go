@@ -10,12 +10,14 @@
 //
 // A decision goes through these steps, each in the files named:
 //
-//   - Read the spec and the snapshot: model, bounds, classes, size, rules, cost, workload;
+//   - Read the spec and the snapshot: model, bounds, domains, classes, size, rules, cost, workload;
 //     and before that trim, trimmer.
-//   - Count the pods in flight against the maximums: flight, nodeset.
-//   - Seat the gated pods: place, priority, rollout; and below those arrange,
-//     slots, solve, ties, layout, score.
-//   - Widen the seats to pins: batch, widen, divide, preferences, spread, pin.
+//   - Count the pods in flight against the maximums: flight, ledger, nodeset.
+//   - Seat the gated pods: place, priority, rollout, expected; and below those skew,
+//     arrange, improve, slots, solve, crowding, ties, layout, score.
+//   - Widen the seats to pins: batch, widen, divide, preferences, spread, provision,
+//     terms, pin.
 //   - Find the pods to evict: heal, review, rebalance, evictions.
-//   - Say what to write: change, deletioncost, status, explain, waits.
+//   - Say what to write: change, deletioncost, guard, status, explain, waits.
+//   - Tell the plugin: counts, findings.
 package placement

@@ -124,6 +124,8 @@ type pod struct {
 	expected bool
 	// nominated is the node whose room is kept for the pod while it is gated, or none.
 	nominated int
+	// guards says that it keeps an autoscaler from removing its node.
+	guards bool
 	// written is its deletion cost.
 	written int
 	// These repeat parts of the object, which is large and seldom in the CPU's cache.
@@ -242,6 +244,7 @@ func (m *model) addMember(p *pod) {
 	p.name, p.created = p.Name, p.CreationTimestamp.Unix()
 	p.gated, p.terminating, p.ready = Gated(p.Pod), p.DeletionTimestamp != nil, ready(p.Pod)
 	_, p.ours = pinOf(p.Pod)
+	p.guards = p.Annotations[GuardAnnotation] != ""
 	p.nominated, p.written = none, unwritten
 	if text, found := p.Annotations[corev1.PodDeletionCost]; found {
 		if cost, err := strconv.ParseInt(text, 10, 32); err == nil {

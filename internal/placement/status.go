@@ -25,6 +25,14 @@ func (d *Decision) Matches() []v1alpha1.Match {
 	return matches
 }
 
+// Assignments puts matches in the form of the status.
+func Assignments(matches []v1alpha1.Match) (assignments []v1alpha1.Assignment) {
+	for _, m := range matches {
+		assignments = append(assignments, v1alpha1.Assignment{Pod: m.Left, Node: m.Right})
+	}
+	return assignments
+}
+
 // Mark writes the decision to the status, but for the assignments themselves,
 // the evictions and the Balanced condition.
 func (d *Decision) Mark(pp *v1alpha1.PodPlacement) {

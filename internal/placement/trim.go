@@ -16,7 +16,7 @@ import (
 // Trimming again changes nothing.
 func TrimPod(pod *corev1.Pod) *corev1.Pod {
 	trimmed := &corev1.Pod{
-		ObjectMeta: trimMeta(&pod.ObjectMeta, v1alpha1.PinnedToAnnotation, PinAnnotation, corev1.PodDeletionCost),
+		ObjectMeta: trimMeta(&pod.ObjectMeta, v1alpha1.PinnedToAnnotation, PinAnnotation, corev1.PodDeletionCost, SafeToEvictAnnotation, GuardAnnotation),
 		Spec: corev1.PodSpec{
 			Containers:                []corev1.Container{{Resources: corev1.ResourceRequirements{Requests: requests(pod)}, Ports: hostPorts(pod)}},
 			NodeName:                  pod.Spec.NodeName,

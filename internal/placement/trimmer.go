@@ -7,6 +7,7 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/types"
 )
 
@@ -19,6 +20,18 @@ const maxExamples = 1024
 type Trimmer struct {
 	mu       sync.Mutex
 	examples map[types.UID]*corev1.Pod
+}
+
+// Object trims a pod, a node or a workload, and reports false for any other kind.
+func (t *Trimmer) Object(object runtime.Object) (_ runtime.Object, trimmed bool) {
+	switch o := object.(type) {
+	case *corev1.Pod:
+		return t.Pod(o), true
+	case *corev1.Node:
+		return TrimNode(o), true
+	default:
+		return object, trimWorkload(object)
+	}
 }
 
 // Pod is TrimPod.

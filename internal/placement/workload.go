@@ -8,6 +8,7 @@ import (
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/intstr"
 
@@ -87,9 +88,9 @@ func maxUnavailable(update *appsv1.RollingUpdateDeployment, replicas int) int {
 	return min(unavailable, replicas)
 }
 
-// TrimWorkload cuts a ReplicaSet, a StatefulSet or a Deployment down, in place,
-// to what WorkloadOf reads.
-func TrimWorkload(object metav1.Object) {
+// trimWorkload cuts a ReplicaSet, a StatefulSet or a Deployment down, in place,
+// to what WorkloadOf reads. It reports false for any other kind.
+func trimWorkload(object runtime.Object) bool {
 	switch o := object.(type) {
 	case *appsv1.ReplicaSet:
 		*o = appsv1.ReplicaSet{ObjectMeta: trimOwned(&o.ObjectMeta), Spec: appsv1.ReplicaSetSpec{
@@ -104,7 +105,10 @@ func TrimWorkload(object metav1.Object) {
 			Replicas: o.Spec.Replicas, Strategy: o.Spec.Strategy, Paused: o.Spec.Paused,
 			Template: corev1.PodTemplateSpec{ObjectMeta: metav1.ObjectMeta{Labels: o.Spec.Template.Labels}},
 		}}
+	default:
+		return false
 	}
+	return true
 }
 
 func trimOwned(meta *metav1.ObjectMeta) metav1.ObjectMeta {
@@ -113,10 +117,10 @@ func trimOwned(meta *metav1.ObjectMeta) metav1.ObjectMeta {
 	return trimmed
 }
 
-// trimTemplate first does what the API server does to a pod and not to its
-// template: a limit without a request is the request.
-func trimTemplate(template *corev1.PodTemplateSpec) corev1.PodTemplateSpec {
-	for _, containers := range [][]corev1.Container{template.Spec.Containers, template.Spec.InitContainers} {
+// DefaultRequests does what the API server does to a pod, and not to a template: a
+// limit without a request is the request.
+func DefaultRequests(spec *corev1.PodSpec) {
+	for _, containers := range [][]corev1.Container{spec.Containers, spec.InitContainers} {
 		for i := range containers {
 			r := &containers[i].Resources
 			all := corev1.ResourceList{}
@@ -125,6 +129,10 @@ func trimTemplate(template *corev1.PodTemplateSpec) corev1.PodTemplateSpec {
 			r.Requests = all
 		}
 	}
+}
+
+func trimTemplate(template *corev1.PodTemplateSpec) corev1.PodTemplateSpec {
+	DefaultRequests(&template.Spec)
 	return corev1.PodTemplateSpec{ObjectMeta: metav1.ObjectMeta{Labels: template.Labels}, Spec: corev1.PodSpec{
 		Containers:      []corev1.Container{{Resources: corev1.ResourceRequirements{Requests: requests(&corev1.Pod{Spec: template.Spec})}}},
 		SchedulingGates: template.Spec.SchedulingGates,

@@ -51,6 +51,13 @@ func (c *canvas) text(at xy, attributes, text string) {
 	c.printf(`<text x="%.1f" y="%.1f" %s>%s</text>`, at.x, at.y, attributes, escape(text))
 }
 
+func (c *canvas) heading(title string, caption []string) {
+	c.text(xy{margin, 32}, `font-size="18" font-weight="bold"`, shorten(title, 80))
+	for i, line := range caption {
+		c.text(xy{margin, 54 + lineHeight*float64(i)}, `font-size="13"`, line)
+	}
+}
+
 // marker draws a left point as a disc, and a right point as a square.
 func (c *canvas) marker(side int, at xy, radius float64, color, tooltip string) {
 	element, shape := "circle", fmt.Sprintf(`cx="%.1f" cy="%.1f" r="%.2g"`, at.x, at.y, radius)

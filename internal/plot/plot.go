@@ -1,5 +1,5 @@
 // Package plot draws a matching as SVG: where its points lie if they have
-// coordinates, and otherwise in two columns.
+// coordinates, and otherwise in two columns. It also draws a placement's nodes.
 package plot
 
 import (
@@ -80,10 +80,7 @@ func Write(w io.Writer, f *Figure) error {
 	top := 76 + lineHeight*float64(len(caption))
 
 	c := newCanvas(w, f.Title, top+l.height())
-	c.text(xy{margin, 32}, `font-size="18" font-weight="bold"`, shorten(f.Title, 80))
-	for i, line := range caption {
-		c.text(xy{margin, 54 + lineHeight*float64(i)}, `font-size="13"`, line)
-	}
+	c.heading(f.Title, caption)
 	s.legend(c, top-16)
 	c.group(fmt.Sprintf(`transform="translate(0 %g)"`, top), func() {
 		l.frame(c)
