@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -48,8 +49,22 @@ func (d *day) limits() []int {
 }
 
 func (d *day) capacity() (pods int) {
-	for _, most := range d.inZones(d.limits()) {
-		pods += min(most, d.zoneMax)
+	limits := d.inZones(d.limits())
+	for _, most := range limits {
+		pods += min(most, d.zoneMax, d.ceiling(limits))
+	}
+	return pods
+}
+
+// ceiling is the most pods that the skew allows a zone. Each always has an open node.
+func (d *day) ceiling(inZone [zones]int) int {
+	return slices.Min(inZone[:]) + cmp.Or(d.skew, 1000)
+}
+
+func (d *day) excess(onNode []int) (pods int) {
+	inZone := d.inZones(onNode)
+	for _, count := range inZone {
+		pods += max(0, count-d.ceiling(inZone))
 	}
 	return pods
 }
@@ -71,7 +86,16 @@ func (d *day) shortfallOf(onNode []int, evenWithoutRoom bool) (missing int) {
 		}
 		missing += max(0, min(d.zoneMin, room[zone])-count)
 	}
-	return missing
+	wanted, has, most := (d.replicas*d.share+99)/100, 0, 0
+	for n, count := range onNode {
+		if d.onDemand[n] {
+			has, most = has+count, most+d.limits()[n]
+		}
+	}
+	if !evenWithoutRoom {
+		wanted = min(wanted, most)
+	}
+	return missing + max(0, wanted-has)
 }
 
 func (d *day) shortfall(onNode []int) int { return d.shortfallOf(onNode, false) }
@@ -85,16 +109,17 @@ func (d *day) cost(onNode []int) (cost int) {
 
 // takes reports whether a node could have one more pod within the maximums.
 func (d *day) takes(onNode []int, node int) bool {
-	return onNode[node] < d.limits()[node] && d.inZones(onNode)[d.zone[node]] < d.zoneMax
+	inZone := d.inZones(onNode)
+	return onNode[node] < d.limits()[node] && inZone[d.zone[node]] < min(d.zoneMax, d.ceiling(inZone))
 }
 
 // judge waits until the event is over, and holds the operator to its promises.
 func (d *day) judge(before []corev1.Pod, o outcome) {
 	d.t.Helper()
 	d.eventually("the state", "settled", d.unsettled)
-	had := d.shortfall(d.tally(before, isReady))
-	if has := d.tally(d.pods(), isReady); o.lasts && d.shortfall(has) > had {
-		d.t.Fatalf("the minimums lacked %d pods before, and lack %d in %v", had, d.shortfall(has), has)
+	had, uneven := d.shortfall(d.tally(before, isReady)), d.excess(d.tally(before, isReady))
+	if has := d.tally(d.pods(), isReady); o.lasts && (d.shortfall(has) > had || (uneven == 0 && d.excess(has) > 0 && !slices.Contains(d.cordoned, true))) {
+		d.t.Fatalf("the minimums lacked %d pods before, and lack %d in %v, with an excess of %d", had, d.shortfall(has), has, d.excess(has))
 	}
 	d.history.resume(d.cursor, func(byUID map[types.UID]*corev1.Pod) {
 		var pods []corev1.Pod
@@ -131,7 +156,7 @@ func (d *day) checkMaximums(pods []corev1.Pod) {
 		for n, name := range d.nodes {
 			claims := pod.Spec.NodeName == name
 			if pod.Spec.NodeName == "" && len(pod.Spec.SchedulingGates) == 0 && pod.DeletionTimestamp == nil {
-				node := controlplane.NewNode(name, 1, map[string]string{"pool": d.name, zoneKey: fmt.Sprint(d.zone[n])})
+				node := controlplane.NewNode(name, 1, map[string]string{"pool": d.name, zoneKey: fmt.Sprint(d.zone[n]), capacityKey: d.kind(n)})
 				claims, _ = nodeaffinity.GetRequiredNodeAffinity(&pod).Match(node)
 			}
 			if key := name + " " + revision; claims && !d.lost[n] {
@@ -209,26 +234,42 @@ func (d *day) untrue(onNode []int, assignments []string, waiting int) string {
 		published = append(published, a.Pod+"@"+a.Node)
 	}
 	short, wantReady := d.shortfallOf(onNode, true), v1alpha1.ReasonSolved
-	if short+waiting > 0 {
+	if short+waiting+d.excess(onNode) > 0 {
 		wantReady = v1alpha1.ReasonPartlyMatched
 	}
-	// For alike pods, an assignment is the best if no single move improves it.
-	best := true
-	for from := range onNode {
-		for to := range onNode {
-			moved := slices.Clone(onNode)
-			if moved[from]--; moved[from] >= 0 && d.takes(moved, to) {
-				moved[to]++
-				gain := short - d.shortfallOf(moved, true)
-				best = best && (gain < 0 || (gain == 0 && d.cost(moved) >= d.cost(onNode)))
-			}
-		}
-	}
+	best := !d.beaten(onNode, make([]int, 0, len(onNode)), waiting)
+	// With a skew, the search may fail to prove the best to be so.
+	optimal := best && (*s.Optimal || d.skew == 0)
 	const format = "%s %s balanced=%v optimal=%v %v waiting=%d short=%d excess=%d cost=%v"
 	got := fmt.Sprintf(format, ready, enforced, balanced == v1alpha1.ReasonBalanced, *s.Optimal, published, *s.Waiting, *s.TotalShortfall, s.Current.Excess, s.TotalCost)
-	want := fmt.Sprintf(format, wantReady, v1alpha1.ReasonEnforced, best, best, assignments, waiting, short, 0, d.cost(onNode))
+	want := fmt.Sprintf(format, wantReady, v1alpha1.ReasonEnforced, best, optimal, assignments, waiting, short, d.excess(onNode), d.cost(onNode))
 	if got != want {
 		return fmt.Sprintf("the status has %s, and the pods %s", got, want)
 	}
 	return "settled"
+}
+
+// beaten reports whether any counts that begin as given are better than today's.
+func (d *day) beaten(today, counts []int, waiting int) bool {
+	n, placed, all := len(counts), 0, waiting
+	for i := range today {
+		if all += today[i]; i < n {
+			placed += counts[i]
+		}
+	}
+	if n < len(today) {
+		// A closed node may keep the pods that it has.
+		for count := range min(max(d.limits()[n], today[n]), all-placed) + 1 {
+			if d.beaten(today, append(counts, count), waiting) {
+				return true
+			}
+		}
+		return false
+	}
+	inZone := d.inZones(counts)
+	return slices.Max(inZone[:]) <= d.zoneMax && d.excess(counts) == 0 && cmp.Or(
+		-d.excess(today),
+		d.shortfallOf(counts, true)+all-placed-d.shortfallOf(today, true)-waiting,
+		d.cost(counts)-d.cost(today),
+	) < 0
 }

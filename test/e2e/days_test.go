@@ -33,9 +33,13 @@ type day struct {
 
 	// For each node:
 	zone, cpus, price []int
+	onDemand          []bool
 	cordoned, lost    []bool
 
 	nodeMin, nodeMax, zoneMin, zoneMax int
+	// skew, unless zero, is that of the zones, and share the least percentage on the
+	// first node of each, which is on-demand.
+	skew, share int
 	// joint says that revisions count together, and roomy that every node has room for two.
 	joint, roomy bool
 
@@ -89,14 +93,23 @@ func newDay(t *testing.T, seed uint64) *day {
 	rng := rand.New(rand.NewPCG(seed, 0))
 	d := &day{fixture: newFixture(t), rng: rng, nodeMin: rng.IntN(2), nodeMax: 2 + rng.IntN(3), joint: rng.IntN(4) == 0, roomy: rng.IntN(3) > 0}
 	d.zoneMin, d.zoneMax, d.unavailable = 1-d.nodeMin+rng.IntN(2), 4+rng.IntN(8), rng.IntN(2)*(1+rng.IntN(2))
+	if rng.IntN(2) == 0 {
+		d.skew, d.share = rng.IntN(3), 10*rng.IntN(4)
+	}
 	for zone := range zones {
-		for range 2 {
-			d.addNode(zone)
-		}
+		d.addNode(zone, true)
+		d.addNode(zone, false)
 	}
 	d.history, d.cursor = d.record(), new(cursor)
 	spec := priced(perNode(int32(d.nodeMin), int32(d.nodeMax)))
 	spec.PerDomain = &v1alpha1.PerDomain{TopologyKey: zoneKey, PodBounds: between(int32(d.zoneMin), int32(d.zoneMax))}
+	if d.skew > 0 {
+		spec.PerDomain.MaxSkew = new(int32(d.skew))
+	}
+	if d.share > 0 {
+		least := v1alpha1.DomainOverride{Value: "on-demand", PodShares: v1alpha1.PodShares{MinPercent: new(int32(d.share))}}
+		spec.Domains = []v1alpha1.PerDomain{{TopologyKey: capacityKey, Overrides: []v1alpha1.DomainOverride{least}}}
+	}
 	if d.joint {
 		spec.MatchLabelKeys = []string{}
 	}
@@ -105,20 +118,25 @@ func newDay(t *testing.T, seed uint64) *day {
 		spec.Template.Annotations["version"] = "0"
 	})
 	t.Cleanup(func() { d.remove(d.pp) })
-	t.Logf("nodes %d to %d, zones %d to %d, joint %v, CPUs %v, prices %v, %d unavailable",
-		d.nodeMin, d.nodeMax, d.zoneMin, d.zoneMax, d.joint, d.cpus, d.price, d.unavailable)
+	t.Logf("nodes %d to %d, zones %d to %d, skew %d, share %d, joint %v, CPUs %v, prices %v, %d unavailable",
+		d.nodeMin, d.nodeMax, d.zoneMin, d.zoneMax, d.skew, d.share, d.joint, d.cpus, d.price, d.unavailable)
 	d.judge(nil, outcome{})
 	return d
 }
 
-func (d *day) addNode(zone int) {
+func (d *day) addNode(zone int, onDemand bool) {
 	cpus, price := 16, 1+d.rng.IntN(2)
 	if !d.roomy {
 		cpus = 1 + d.rng.IntN(3)
 	}
 	d.zone, d.cpus, d.price = append(d.zone, zone), append(d.cpus, cpus), append(d.price, price)
 	d.cordoned, d.lost = append(d.cordoned, false), append(d.lost, false)
-	d.addNodes(map[string]string{zoneKey: fmt.Sprint(zone), "price": fmt.Sprint(price)}, int64(cpus))
+	d.onDemand = append(d.onDemand, onDemand)
+	d.addNodes(map[string]string{zoneKey: fmt.Sprint(zone), capacityKey: d.kind(len(d.nodes)), "price": fmt.Sprint(price)}, int64(cpus))
+}
+
+func (d *day) kind(node int) string {
+	return map[bool]string{true: "on-demand", false: "spot"}[d.onDemand[node]]
 }
 
 // someReplicas returns enough for the minimums, and no more than fit.
@@ -162,7 +180,8 @@ func (d *day) rollOn() outcome {
 
 func (d *day) rescale() outcome {
 	d.scaleTo(d.someReplicas())
-	return outcome{true, true}
+	// A share is of the new size at once.
+	return outcome{true, d.share == 0}
 }
 
 // Without spare room, a pod that no minimum needs has to start first, and stays.
@@ -176,7 +195,7 @@ func (d *day) scaleInRollout() outcome {
 func (d *day) overfill() outcome {
 	before := d.pods()
 	d.scaleTo(d.capacity() + 2)
-	d.judge(before, outcome{true, true})
+	d.judge(before, outcome{true, d.share == 0})
 	return d.rescale()
 }
 
@@ -215,7 +234,7 @@ func (d *day) loseNode() outcome {
 	d.pause()
 	// The pod collector would take a minute to do the same.
 	d.empty(n, client.GracePeriodSeconds(0))
-	d.addNode(d.zone[n])
+	d.addNode(d.zone[n], d.onDemand[n])
 	if d.replicas > d.capacity() {
 		d.scaleTo(d.capacity())
 	}
@@ -226,9 +245,15 @@ func (d *day) failReadiness() outcome {
 	pods := slices.DeleteFunc(d.pods(), func(pod corev1.Pod) bool { return !isReady(&pod) })
 	sick := &pods[d.rng.IntN(len(pods))]
 	d.setReady(sick, corev1.ConditionFalse)
-	d.eventually("what the pods with a positive deletion cost lack beyond all Ready pods", "0", func() string {
+	d.eventually("the deletion costs", "mind readiness", func() string {
 		pods = d.pods()
-		return fmt.Sprint(d.shortfall(d.tally(pods, func(pod *corev1.Pod) bool { return isReady(pod) && needed(pod) })) - d.shortfall(d.tally(pods, isReady)))
+		lack := d.shortfall(d.tally(pods, func(pod *corev1.Pod) bool { return isReady(pod) && needed(pod) })) - d.shortfall(d.tally(pods, isReady))
+		// With a skew or a share all pods are in one sequence, which it must end.
+		last := slices.MinFunc(pods, func(a, b corev1.Pod) int { return deletionCost(&a) - deletionCost(&b) })
+		if lack > 0 || (d.skew+d.share > 0 && last.UID != sick.UID) {
+			return fmt.Sprintf("leave %d short, and put %s last", lack, last.Name)
+		}
+		return "mind readiness"
 	})
 	d.scaleTo(min(d.replicas, d.someReplicas()))
 	d.eventually("pods", fmt.Sprint(d.replicas), func() string { return fmt.Sprint(len(d.pods())) })

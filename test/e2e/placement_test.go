@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -25,9 +26,12 @@ func times(count int, n string) string { return strings.TrimSpace(strings.Repeat
 func slowToStop(spec *appsv1.DeploymentSpec) { spec.Template.Annotations["stop-after"] = "2s" }
 
 // needed reports whether the pod's deletion cost says that a minimum needs it.
-func needed(pod *corev1.Pod) bool {
-	cost := pod.Annotations[corev1.PodDeletionCost]
-	return cost != "" && cost != "0" && cost[0] != '-'
+func needed(pod *corev1.Pod) bool { return deletionCost(pod) > 0 }
+
+// deletionCost is 0 for a pod without one, as it is to a ReplicaSet.
+func deletionCost(pod *corev1.Pod) int {
+	cost, _ := strconv.Atoi(pod.Annotations[corev1.PodDeletionCost])
+	return cost
 }
 
 // awaitRanks waits for the deletion costs of the pods that the minimums need.
