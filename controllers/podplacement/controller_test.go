@@ -191,6 +191,9 @@ func TestSchema(t *testing.T) {
 	}
 	for spec, field := range map[string]string{
 		"mode: Enforce": "spec.podSelector",
+		"podSelector: {}, perDomain: {topologyKey: z, maxSkew: 0}":                              "spec.perDomain.maxSkew",
+		"podSelector: {}, domains: [{topologyKey: z, maxPercent: 101}]":                         "spec.domains[0].maxPercent",
+		"podSelector: {}, domains: [{topologyKey: z, minPercent: 40, maxPercent: 30}]":          "spec.domains[0].minPercent",
 		"podSelector: {}, perNode: {min: 3, max: 2}":                                            "spec.perNode.min",
 		"podSelector: {}, perNode: {max: -1}":                                                   "spec.perNode.max",
 		"podSelector: {}, perDomain: {min: 1}":                                                  "spec.perDomain.topologyKey",

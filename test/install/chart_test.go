@@ -49,7 +49,8 @@ func as[T any](t *testing.T, object *unstructured.Unstructured) *T {
 
 func kustomized(t *testing.T) objects {
 	t.Helper()
-	return parse(t, kubectl(t, "kustomize config/default")+"\n---\n"+kubectl(t, "kustomize config/prometheus"))
+	return parse(t, kubectl(t, "kustomize config/default")+"\n---\n"+kubectl(t, "kustomize config/prometheus")+
+		"\n---\n"+kubectl(t, "kustomize config/gate"))
 }
 
 // essence drops what may differ between the two ways to install: who manages an
@@ -76,7 +77,7 @@ func essence(t *testing.T, all objects) (rights map[string][]string) {
 
 func TestChartInstallsWhatKustomizeDoes(t *testing.T) {
 	helm(t, "lint --strict config/chart")
-	want, got := kustomized(t), parse(t, helm(t, "template "+name+" config/chart --set metrics.serviceMonitor.enabled=true"))
+	want, got := kustomized(t), parse(t, helm(t, "template "+name+" config/chart --set metrics.serviceMonitor.enabled=true,gatePolicy.enabled=true"))
 	delete(want, "Namespace//"+home)
 	if diff := cmp.Diff(essence(t, want), essence(t, got)); diff != "" {
 		t.Errorf("rights (-kustomize +Helm):\n%s", diff)
@@ -121,6 +122,7 @@ func TestChartRefusesBadValues(t *testing.T) {
 		"limits.maxPair=5":           "maxPair",
 		"limits.memoryBudget=2GB":    "/limits/memoryBudget",
 		"metrics.enabled=false,metrics.serviceMonitor.enabled=true": "needs metrics.enabled",
+		"gatePolicy.enabled=true,podPlacement.enabled=false":        "needs podPlacement.enabled",
 	} {
 		cmd := helmCommand("template config/chart --set " + values)
 		if text, err := cmd.CombinedOutput(); err == nil || !strings.Contains(string(text), want) {
