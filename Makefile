@@ -219,10 +219,10 @@ bin/kubectl bin/kube-scheduler bin/kube-controller-manager: hack/tools/kubernete
 	$(call build-tool,k8s.io/kubernetes/cmd/$(@F),3 minutes,$(KUBE_LDFLAGS))
 
 bin/kwok: hack/tools/kwok/go.mod
-	$(call build-tool,sigs.k8s.io/kwok/cmd/kwok,3 minutes)
+	$(call build-tool,sigs.k8s.io/kwok/cmd/kwok,1 minute)
 
 bin/helm: hack/tools/helm/go.mod
-	$(call build-tool,helm.sh/helm/v4/cmd/helm,5 minutes,-s -w)
+	$(call build-tool,helm.sh/helm/v4/cmd/helm,2 minutes,-s -w)
 
 bin/controller-gen: hack/tools/dev/go.mod
 	$(call build-tool,sigs.k8s.io/controller-tools/cmd/controller-gen,2 minutes)
