@@ -74,11 +74,7 @@ func (d *Decision) waitRemedies(p *pod) []string {
 // nodeRemedies returns a remedy for each reason why some nodes refuse a class.
 func (d *Decision) nodeRemedies(c *class, l *layout, among func(node int) bool) (remedies []string) {
 	m := d.model
-	add := func(remedy string) {
-		if remedy != "" && !slices.Contains(remedies, remedy) {
-			remedies = append(remedies, remedy)
-		}
-	}
+	var ways [][]string
 	for n := range m.nodes {
 		if !among(n) {
 			continue
@@ -99,12 +95,21 @@ func (d *Decision) nodeRemedies(c *class, l *layout, among func(node int) bool) 
 		if c.size != nil && l.fit(c.size, n) == 0 {
 			obstacles = append(obstacles, roomRemedy(c.size, l, n))
 		}
-		if len(obstacles) > 0 && !slices.Contains(obstacles, "") {
-			text := strings.Join(obstacles, ", and ")
-			add(strings.ToUpper(text[:1]) + text[1:])
+		// A way that asks for all that another does, and more, is left out.
+		known := slices.ContainsFunc(ways, func(way []string) bool { return includes(obstacles, way) })
+		if len(obstacles) > 0 && !slices.Contains(obstacles, "") && !known {
+			ways = append(slices.DeleteFunc(ways, func(way []string) bool { return includes(way, obstacles) }), obstacles)
 		}
 	}
+	for _, way := range ways {
+		text := strings.Join(way, ", and ")
+		remedies = append(remedies, strings.ToUpper(text[:1])+text[1:])
+	}
 	return remedies
+}
+
+func includes(all, some []string) bool {
+	return !slices.ContainsFunc(some, func(s string) bool { return !slices.Contains(all, s) })
 }
 
 var ruleRemedies = map[refusal]string{

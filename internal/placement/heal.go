@@ -52,6 +52,8 @@ func (d *Decision) heal(ledger *ledger) {
 		}
 		if other := d.alternative(p, s, ledger, scratch); other != none {
 			scratch.count(p, other, 1)
+		} else if m.missesOpenDomain(p, ledger) {
+			s.Cause = "waits for a new domain, while another has opened"
 		} else if !s.widen || !d.blocksAnother(p) {
 			continue
 		}

@@ -1,7 +1,11 @@
 package placement
 
 import (
+	"slices"
+
 	corev1 "k8s.io/api/core/v1"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
 // provision lets pods with no place go where an autoscaler will see them: to any
@@ -21,7 +25,7 @@ func (pn *pinner) provision(b *batch) {
 			short = append(short, d)
 		}
 	}
-	if count <= 0 {
+	if count <= 0 || pn.awaitsClaims(c) {
 		return
 	}
 	var closed, excluded []int
@@ -52,6 +56,33 @@ func (pn *pinner) provision(b *batch) {
 		pods[i], pn.pins[s.pod] = s.pod, &pinned{pin, set}
 	}
 	pn.ledger.claim(pods, set, false)
+}
+
+// awaitsClaims reports whether pods in flight close the last open domain of a key.
+// A pin made now would admit only domains that may never exist, though a skew
+// reopens the others once those pods are bound.
+func (pn *pinner) awaitsClaims(c *cohort) bool {
+	return slices.ContainsFunc(pn.model.keys, func(key topologyKey) bool {
+		return !slices.ContainsFunc(key.domains, func(d int) bool { return pn.ledger.domainHeadroom(c, d) > 0 }) &&
+			slices.ContainsFunc(key.domains, func(d int) bool { return pn.ledger.domainAllows(c, d) > 0 })
+	})
+}
+
+// missesOpenDomain reports whether a pod waits for a new domain, while its
+// replacement could ask for a node in one that exists.
+func (m *model) missesOpenDomain(p *pod, ledger *ledger) bool {
+	if m.spec.WhenFull != v1alpha1.WhenFullProvision || len(p.flight.set.nodes) > 0 || !p.flight.set.newDomains {
+		return false
+	}
+	shutOut := func(d int) bool {
+		return !slices.ContainsFunc(m.keys[m.domains[d].key].domains, p.flight.set.hasDomain)
+	}
+	for n, node := range m.nodes {
+		if node.selected && p.class.rules.refusals[n] != unmatched && ledger.cellHeadroom(p.class.cohort, n) > 0 && slices.ContainsFunc(node.domains, shutOut) {
+			return true
+		}
+	}
+	return false
 }
 
 // newNodes returns requirements that keep a pod off the nodes whose maximum is

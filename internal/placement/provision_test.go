@@ -84,3 +84,36 @@ func TestNodeIsGuardedWhileItsPodsHaveNoOtherPlaces(t *testing.T) {
 		}
 	}
 }
+
+func TestProvisionedPodIsNotShutOutOfEveryDomain(t *testing.T) {
+	newFull := func(perZone *v1alpha1.PerDomain) *world {
+		w := newWorld(t)
+		w.pp.Spec.WhenFull, w.pp.Spec.PerDomain = v1alpha1.WhenFullProvision, perZone
+		for _, name := range []string{"a1", "a2", "b1"} {
+			w.node(name, 1, "zone="+name[:1])
+			placed(w.pod(), name)
+		}
+		w.pod()
+		w.pod()
+		w.step()
+		return w
+	}
+	w := newFull(&v1alpha1.PerDomain{TopologyKey: "zone", MaxSkew: new(int32(1))})
+	w.step()
+	if flying := w.inFlight(); len(flying) != 1 {
+		t.Errorf("%d pods ask for a node, and the skew has a place for one", len(flying))
+	}
+
+	w = newFull(&v1alpha1.PerDomain{TopologyKey: "zone", PodBounds: between(0, 1)})
+	if flying, evicted := len(w.inFlight()), w.evictStuck(); flying != 1 || evicted != 0 {
+		t.Errorf("%d pods ask for a new zone, and %d are evicted", flying, evicted)
+	}
+	w.pp.Spec.PerDomain.Max = new(int32(3))
+	if evicted := w.evictStuck(); evicted != 1 {
+		t.Errorf("%d pods are evicted once the zones are open", evicted)
+	}
+	w.step()
+	if evicted := w.evictStuck(); evicted != 0 {
+		t.Errorf("%d replacements are evicted", evicted)
+	}
+}

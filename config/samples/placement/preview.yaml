@@ -5,7 +5,7 @@ kind: PodPlacement
 metadata: {name: web}
 spec:
   podSelector: {matchLabels: {app: web}}
-  perNode: {max: 2}
+  perNode: {max: 3}
   perDomain: {topologyKey: zone, maxSkew: 1}
   domains:
   - topologyKey: capacity
