@@ -5,9 +5,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/mmdc-dev/matching-operator/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 	"github.com/mmdc-dev/matching-operator/solver/internal/flow"
+	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
 // classes divide a side into points that nothing tells apart. The search takes

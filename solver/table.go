@@ -7,8 +7,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/mmdc-dev/matching-operator/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
+	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
 // newTable checks the costs of p against limit and returns them as a table to minimise, with

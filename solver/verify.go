@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mmdc-dev/matching-operator/internal/par"
+	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/sweep"
 )
 

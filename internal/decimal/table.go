@@ -1,11 +1,9 @@
 package decimal
 
 import (
-	"context"
 	"errors"
 	"math"
-
-	"github.com/mmdc-dev/matching-operator/internal/par"
+	"sync"
 )
 
 // ErrNotFinite reports a cost that is minus infinity or not a number.
@@ -72,23 +70,29 @@ func GuessPlaces(costs [][]float64, limit int64) int {
 	return min(places, MostPlaces(largest, limit))
 }
 
+// partCells is the fewest cells for which another goroutine pays.
+const partCells = 1 << 18
+
 // convert fills the table at the given places, on all cores.
 func (t *Table) convert(costs [][]float64, places int) error {
 	if t.Rows == nil {
 		t.Rows = make([][]int64, len(costs))
 	}
-	found := make([]survey, len(costs))
 	cells := 0
 	for _, row := range costs {
 		cells += len(row)
 	}
-	// Neither the context nor the body can fail.
-	_ = par.For(context.Background(), len(costs), 2*cells/max(1, len(costs)), func() func(from, to int) error {
-		return func(from, to int) error {
-			found[from] = convertRows(t.Rows[from:to], costs[from:to], places)
-			return nil
-		}
-	})
+	found := make([]survey, max(1, cells/partCells))
+	convertPart := func(part int) {
+		from, to := part*len(costs)/len(found), (part+1)*len(costs)/len(found)
+		found[part] = convertRows(t.Rows[from:to], costs[from:to], places)
+	}
+	var wg sync.WaitGroup
+	for part := 1; part < len(found); part++ {
+		wg.Go(func() { convertPart(part) })
+	}
+	convertPart(0)
+	wg.Wait()
 
 	var all survey
 	for _, s := range found {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/mmdc-dev/matching-operator/internal/par"
+	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
 // Twins finds rows, and columns, whose costs in the base are the same. For each

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mmdc-dev/matching-operator/internal/par"
+	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
 // wholeLimit bounds the costs for which dividing back tells whether a float is a

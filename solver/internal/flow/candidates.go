@@ -3,9 +3,9 @@ package flow
 import (
 	"sync/atomic"
 
-	"github.com/mmdc-dev/matching-operator/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 	"github.com/mmdc-dev/matching-operator/solver/internal/nth"
+	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
 

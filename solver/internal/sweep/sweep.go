@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mmdc-dev/matching-operator/internal/par"
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
+	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
 // Visit hears of a pair and its cost, on any goroutine. An error ends the sweep.
