@@ -6,17 +6,17 @@ import "github.com/mmdc-dev/matching-operator/solver/internal/cost"
 type answer struct {
 	// pairs are in any order, lack the required ones, and have the model's costs.
 	pairs []cost.Entry
-	duals values
+	duals potentials
 }
 
-// values give a number to every bound. Limits that are not listed have zero.
-type values struct {
+// potentials give a number to every bound. Limits that are not listed have zero.
+type potentials struct {
 	points, groups [2][]int64
 	limits         map[Limit]int64
 }
 
 // sum adds the values of a point and of its group.
-func (v *values) sum(p *Problem, side Side, point int) int64 {
+func (v *potentials) sum(p *Problem, side Side, point int) int64 {
 	if g := p.groups(side).of(point); g != NoGroup {
 		return v.points[side][point] + v.groups[side][g]
 	}
@@ -24,7 +24,7 @@ func (v *values) sum(p *Problem, side Side, point int) int64 {
 }
 
 // sums returns sum for every point.
-func (v *values) sums(p *Problem) (sums [2][]int64) {
+func (v *potentials) sums(p *Problem) (sums [2][]int64) {
 	for _, side := range sides {
 		sums[side] = make([]int64, len(p.bounds(side)))
 		for i := range sums[side] {
@@ -35,7 +35,7 @@ func (v *values) sums(p *Problem) (sums [2][]int64) {
 }
 
 // ofLimits adds the values of the limits that a pair counts toward.
-func (v *values) ofLimits(p *Problem, pair Pair) (sum int64) {
+func (v *potentials) ofLimits(p *Problem, pair Pair) (sum int64) {
 	for _, side := range sides {
 		if limit, ok := p.limit(side, pair); ok {
 			sum += v.limits[limit]
@@ -44,8 +44,8 @@ func (v *values) ofLimits(p *Problem, pair Pair) (sum int64) {
 	return sum
 }
 
-func (d *Duals) values() values {
-	return values{[2][]int64{d.Left, d.Right}, [2][]int64{d.LeftGroups, d.RightGroups}, d.Limits}
+func (d *Duals) potentials() potentials {
+	return potentials{[2][]int64{d.Left, d.Right}, [2][]int64{d.LeftGroups, d.RightGroups}, d.Limits}
 }
 
 func (m *model) result(a *answer) *Result {
@@ -56,7 +56,7 @@ func (m *model) result(a *answer) *Result {
 		Limits: a.duals.limits, Penalty: m.penalty(),
 	}}
 	for i, e := range pairs {
-		r.Matches[i] = Match{int(e.Row), int(e.Col), m.given(pairOf(e), e.Cost)}
+		r.Matches[i] = Match{int(e.Row), int(e.Col), m.problemCost(pairOf(e), e.Cost)}
 		r.Total += r.Matches[i].Cost
 	}
 	if !m.BestEffort {

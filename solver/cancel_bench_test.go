@@ -30,10 +30,10 @@ func measureCancel(b *testing.B, n int) {
 	if _, err := solver.Solve(b.Context(), p, solver.Options{}); err != nil {
 		b.Fatal(err)
 	}
-	whole, worst := time.Since(start), time.Duration(0)
+	full, worst := time.Since(start), time.Duration(0)
 	for b.Loop() {
 		for range 10 {
-			ctx, cancel := context.WithTimeout(b.Context(), time.Duration(d.Float64()*float64(whole)))
+			ctx, cancel := context.WithTimeout(b.Context(), time.Duration(d.Float64()*float64(full)))
 			deadline, _ := ctx.Deadline()
 			_, _ = solver.Solve(ctx, p, solver.Options{}) // It fails, unless it was quick.
 			worst = max(worst, time.Since(deadline))

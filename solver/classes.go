@@ -33,20 +33,20 @@ func (c *classes) firsts() []int32 {
 // classify finds the classes of both sides. Those of points in space are
 // numbered in geom's order, which keeps neighbours close in memory as well.
 func (m *model) classify(ctx context.Context, costs *cost.Table) (found [2]classes, err error) {
-	var twins [2][]int32
-	if twins[Left], twins[Right], err = costs.Twins(ctx); err != nil {
+	var duplicates [2][]int32
+	if duplicates[Left], duplicates[Right], err = costs.Duplicates(ctx); err != nil {
 		return found, err
 	}
 	err = par.Each(ctx, 2, 100*(costs.Rows+costs.Cols), func(s int) error {
 		side := Side(s)
-		leaders := m.leaders(side, twins[side], costs.Listed)
+		representatives := m.representatives(side, duplicates[side], costs.Listed)
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		firsts := make([]int32, 0, len(leaders))
-		for i, leader := range leaders {
-			if int(leader) == i {
-				firsts = append(firsts, leader)
+		firsts := make([]int32, 0, len(representatives))
+		for i, representative := range representatives {
+			if int(representative) == i {
+				firsts = append(firsts, representative)
 			}
 		}
 		if points, ok := costs.Base.(*cost.Points); ok {
@@ -63,45 +63,45 @@ func (m *model) classify(ctx context.Context, costs *cost.Table) (found [2]class
 			}
 			firsts = order
 		}
-		found[side] = newClasses(leaders, firsts)
+		found[side] = newClasses(representatives, firsts)
 		return ctx.Err()
 	})
 	return found, err
 }
 
-// leaders returns, for each point, the first with the same costs, bounds and
+// representatives returns, for each point, the first with the same costs, bounds and
 // group. A point with listed costs is like no other.
-func (m *model) leaders(side Side, twins []int32, listed cost.List) []int32 {
-	if cost.IsAll(twins, len(twins)) {
-		return twins
+func (m *model) representatives(side Side, duplicates []int32, listed cost.List) []int32 {
+	if cost.IsAll(duplicates, len(duplicates)) {
+		return duplicates
 	}
 	type key struct {
-		twin   int32
-		group  int
-		bounds Bounds
+		original int32
+		group    int
+		bounds   Bounds
 	}
 	for _, e := range listed.Entries() {
 		i := pairOf(e).on(side)
-		twins[i] = ^int32(i)
+		duplicates[i] = ^int32(i)
 	}
-	keyOf := func(i int) key { return key{twins[i], m.groups(side).of(i), m.bounds(side)[i]} }
-	hashes := make([]uint64, len(twins))
+	keyOf := func(i int) key { return key{duplicates[i], m.groups(side).of(i), m.bounds(side)[i]} }
+	hashes := make([]uint64, len(duplicates))
 	for i := range hashes {
 		k := keyOf(i)
-		for _, part := range [...]int{int(k.twin), k.group, k.bounds.Demand, k.bounds.Capacity} {
+		for _, part := range [...]int{int(k.original), k.group, k.bounds.Demand, k.bounds.Capacity} {
 			hashes[i] = cost.Mix(hashes[i], uint64(part))
 		}
 	}
 	return cost.Firsts(hashes, func(a, b int) bool { return keyOf(a) == keyOf(b) })
 }
 
-func newClasses(leaders, firsts []int32) classes {
-	c := classes{of: make([]int32, len(leaders)), points: make([]int32, len(leaders)), starts: make([]int32, len(firsts)+2)}
+func newClasses(representatives, firsts []int32) classes {
+	c := classes{of: make([]int32, len(representatives)), points: make([]int32, len(representatives)), starts: make([]int32, len(firsts)+2)}
 	for class, first := range firsts {
 		c.of[first] = int32(class)
 	}
-	for i, leader := range leaders {
-		c.of[i] = c.of[leader]
+	for i, representative := range representatives {
+		c.of[i] = c.of[representative]
 		c.starts[c.of[i]+2]++
 	}
 	for class := range firsts {
@@ -115,10 +115,10 @@ func newClasses(leaders, firsts []int32) classes {
 	return c
 }
 
-// dealPairs turns flows between classes into pairs of points. It deals them
-// round each class like cards, so the members' counts differ by one at most, in
+// expandFlows turns flows between classes into pairs of points. It assigns them
+// round-robin within each class, so the members' counts differ by one at most, in
 // all and in each group of the other side.
-func (m *model) dealPairs(flows []flow.Flow, classes *[2]classes, maxPairs int) ([]cost.Entry, error) {
+func (m *model) expandFlows(flows []flow.Flow, classes *[2]classes, maxPairs int) ([]cost.Entry, error) {
 	total := 0
 	for _, f := range flows {
 		total += int(f.Amount)
@@ -128,7 +128,7 @@ func (m *model) dealPairs(flows []flow.Flow, classes *[2]classes, maxPairs int) 
 	}
 	var firstRows, firstCols []int
 	if classes[Left].count() < len(m.Left) || classes[Right].count() < len(m.Right) {
-		firstRows, firstCols = m.firstDealt(Left, flows, classes), m.firstDealt(Right, flows, classes)
+		firstRows, firstCols = m.roundRobinOffsets(Left, flows, classes), m.roundRobinOffsets(Right, flows, classes)
 	}
 	pairs := make([]cost.Entry, 0, total+len(m.required.Entries()))
 	for i, f := range flows {
@@ -150,20 +150,20 @@ func (m *model) dealPairs(flows []flow.Flow, classes *[2]classes, maxPairs int) 
 	return pairs, nil
 }
 
-// firstDealt returns, for each flow, the pairs that its class on one side has
-// been dealt before it.
-func (m *model) firstDealt(side Side, flows []flow.Flow, classes *[2]classes) []int {
+// roundRobinOffsets returns, for each flow, the pairs that its class on one side has
+// been assigned before it.
+func (m *model) roundRobinOffsets(side Side, flows []flow.Flow, classes *[2]classes) []int {
 	ends := func(i int32) Pair { return Pair{int(flows[i].Row), int(flows[i].Col)} }
 	order, other := cost.All(len(flows)), side.other()
 	if groups := m.groups(other); groups.perPartner() > 0 {
 		group := func(i int32) int { return groups.Of[classes[other].members(int32(ends(i).on(other)))[0]] }
 		slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(group(a), group(b)) })
 	}
-	first, dealt := make([]int, len(flows)), make([]int, classes[side].count())
+	first, assigned := make([]int, len(flows)), make([]int, classes[side].count())
 	for _, i := range order {
 		class := ends(i).on(side)
-		first[i] = dealt[class]
-		dealt[class] += int(flows[i].Amount)
+		first[i] = assigned[class]
+		assigned[class] += int(flows[i].Amount)
 	}
 	return first
 }

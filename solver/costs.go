@@ -18,11 +18,11 @@ type FloatMatrix struct {
 	// Cells are finite, or positive infinity for a pair that is not allowed.
 	Cells [][]float64
 	// Decimals sets the unit of cost: a pair costs its cell times 10^Decimals,
-	// multiplied as floats and rounded to a whole number with halves away from
+	// multiplied as floats and rounded to an integer with halves away from
 	// zero. It may be negative.
 	Decimals int
 	// Exact refuses to round. Decimals must then be from 0 to 22, and each finite
-	// cell a whole number of units, of at most 15 digits; if not, the error is an
+	// cell an integer of units, of at most 15 digits; if not, the error is an
 	// *InputError on "Costs.Exact". Such a matrix is also faster to read.
 	Exact bool
 }
@@ -46,7 +46,7 @@ type Points struct {
 	Left, Right [][]float64
 	Metric      Metric
 	// Decimals sets the unit of cost: a pair costs its distance times
-	// 10^Decimals, rounded to a whole number with halves away from zero.
+	// 10^Decimals, rounded to an integer with halves away from zero.
 	// It may be negative.
 	Decimals int
 	// MaxDistance, unless nil, forbids pairs that are farther apart. It is

@@ -2,7 +2,7 @@
 // capacities, exactly.
 //
 // A Problem has two sets of points, each point with a fewest and a most number
-// of partners, and whole-number Costs for its pairs. Solve chooses pairs, each at
+// of partners, and integer Costs for its pairs. Solve chooses pairs, each at
 // most once, that keep every point within its bounds at the least total cost.
 // The Result carries dual values, from which Verify proves it optimal.
 //

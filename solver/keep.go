@@ -33,8 +33,8 @@ func (m *model) isKept(pair Pair) bool {
 	return kept
 }
 
-// given turns the model's cost of an allowed pair into the problem's.
-func (m *model) given(pair Pair, c int64) int64 {
+// problemCost turns the model's cost of an allowed pair into the problem's.
+func (m *model) problemCost(pair Pair, c int64) int64 {
 	if m.ChangeCost > 0 && m.isKept(pair) {
 		c += m.ChangeCost
 	}
@@ -67,7 +67,7 @@ func (m *model) keepMost(ctx context.Context, r *Result, opts Options) (*Result,
 		}
 		return nil, err
 	}
-	a := &answer{duals: r.Duals.values()}
+	a := &answer{duals: r.Duals.potentials()}
 	for _, match := range best.Matches {
 		if _, required := m.required.Find(match.Left, match.Right); !required {
 			a.pairs = append(a.pairs, match.pair().entry(m.costs.At(match.Left, match.Right)))

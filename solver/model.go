@@ -147,8 +147,8 @@ func (m *model) penalty() int64 {
 	return 0
 }
 
-// free returns the costs of the pairs that a search may choose.
-func (m *model) free() *cost.Table {
+// freeCosts returns the costs of the pairs that a search may choose.
+func (m *model) freeCosts() *cost.Table {
 	var taken []cost.Entry
 	for _, e := range m.required.Entries() {
 		taken = append(taken, pairOf(e).entry(Forbidden))

@@ -6,7 +6,7 @@ package solver
 // it ends.
 type cut struct {
 	side Side
-	values
+	potentials
 }
 
 func (*cut) Error() string { return "infeasible, but not yet proven" }
@@ -26,7 +26,7 @@ func (m *model) precheck(maxPairs int) error {
 	if m.BestEffort {
 		return nil
 	}
-	for _, find := range []func(Side) *cut{m.greedyPoint, m.crowdedGroup, m.greedySide} {
+	for _, find := range []func(Side) *cut{m.pointCut, m.groupCut, m.sideCut} {
 		for _, side := range sides {
 			if c := find(side); c != nil {
 				return c
@@ -45,8 +45,8 @@ func (m *model) precheck(maxPairs int) error {
 	return nil
 }
 
-// greedyPoint looks for a point that demands more partners than exist.
-func (m *model) greedyPoint(side Side) *cut {
+// pointCut looks for a point that demands more partners than exist.
+func (m *model) pointCut(side Side) *cut {
 	for i, b := range m.bounds(side) {
 		if b.Demand > len(m.bounds(side.other())) {
 			c := m.newCut(side)
@@ -57,8 +57,8 @@ func (m *model) greedyPoint(side Side) *cut {
 	return nil
 }
 
-// crowdedGroup looks for a group whose points demand more than its capacity.
-func (m *model) crowdedGroup(side Side) *cut {
+// groupCut looks for a group whose points demand more than its capacity.
+func (m *model) groupCut(side Side) *cut {
 	groups := m.groups(side)
 	if groups == nil {
 		return nil
@@ -84,8 +84,8 @@ func (m *model) crowdedGroup(side Side) *cut {
 	return nil
 }
 
-// greedySide tests whether a side demands more than the other can give.
-func (m *model) greedySide(side Side) *cut {
+// sideCut tests whether a side demands more than the other can give.
+func (m *model) sideCut(side Side) *cut {
 	other := side.other()
 	wanting, demand := 0, 0
 	for _, b := range m.bounds(side) {

@@ -31,10 +31,11 @@ type GroupShortfall struct {
 	Missing int
 }
 
-// Duals give a value to each bound: of every point, group and limit. The price
-// of a pair is the sum of the values of the bounds that it counts toward; without
-// groups, Left[l] + Right[r]. With costs negated when maximising, and less
-// ChangeCost for the pairs of Keep, a matching within its bounds is optimal if:
+// Duals give a dual value, or potential, to each bound: of every point, group and
+// limit. The price of a pair is the sum of the values of the bounds that it counts
+// toward; without groups, Left[l] + Right[r]. Its reduced cost is its cost less its
+// price. With costs negated when maximising, and less ChangeCost for the pairs of
+// Keep, a matching within its bounds is optimal if:
 //
 //   - no chosen pair costs more than its price, unless it is required;
 //   - no other allowed pair costs less than its price;

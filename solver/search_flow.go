@@ -10,7 +10,7 @@ import (
 )
 
 func (m *model) searchFlow(ctx context.Context, opts Options) (*answer, error) {
-	costs := m.free()
+	costs := m.freeCosts()
 	classes, err := m.classify(ctx, costs)
 	if err != nil {
 		return nil, err
@@ -38,11 +38,11 @@ func (m *model) searchFlow(ctx context.Context, opts Options) (*answer, error) {
 	case err != nil:
 		return nil, err
 	}
-	pairs, err := m.dealPairs(solution.Flows, &classes, opts.MaxPairs)
+	pairs, err := m.expandFlows(solution.Flows, &classes, opts.MaxPairs)
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	return &answer{pairs: pairs, duals: m.flowValues([2]flow.Duals{solution.Rows, solution.Cols}, &classes)}, ctx.Err()
+	return &answer{pairs: pairs, duals: m.flowPotentials([2]flow.Duals{solution.Rows, solution.Cols}, &classes)}, ctx.Err()
 }
 
 func flowProgress(opts Options) func(done, total int) {
@@ -94,8 +94,8 @@ func (m *model) flowSide(side Side, c *classes) flow.Side {
 	return s
 }
 
-// flowValues gives each bound its own part of the network's potentials.
-func (m *model) flowValues(duals [2]flow.Duals, classes *[2]classes) (v values) {
+// flowPotentials gives each bound its own part of the network's potentials.
+func (m *model) flowPotentials(duals [2]flow.Duals, classes *[2]classes) (v potentials) {
 	for _, side := range sides {
 		d, c := duals[side], &classes[side]
 		if len(d.Groups) > 0 {
@@ -126,7 +126,7 @@ func (m *model) flowValues(duals [2]flow.Duals, classes *[2]classes) (v values) 
 }
 
 func (m *model) flowCut(found *flow.Cut, classes *[2]classes) *cut {
-	c := &cut{side: Left, values: m.flowValues([2]flow.Duals{found.Rows, found.Cols}, classes)}
+	c := &cut{side: Left, potentials: m.flowPotentials([2]flow.Duals{found.Rows, found.Cols}, classes)}
 	if found.FromCols {
 		c.side = Right
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 func (m *model) searchHungarian(ctx context.Context, opts Options) (*answer, error) {
-	costs := m.free()
+	costs := m.freeCosts()
 	var bounds [2][]hungarian.Bounds
 	for _, side := range sides {
 		for i, b := range m.bounds(side) {
@@ -25,8 +25,8 @@ func (m *model) searchHungarian(ctx context.Context, opts Options) (*answer, err
 			return c, c != Forbidden
 		},
 	})
-	if stuck, ok := errors.AsType[*hungarian.Stuck](err); ok {
-		return nil, m.cutAround(ctx, stuck, costs)
+	if violator, ok := errors.AsType[*hungarian.HallViolator](err); ok {
+		return nil, m.cutAround(ctx, violator, costs)
 	}
 	if errors.Is(err, hungarian.ErrTooManyPairs) {
 		return nil, ErrTooManyPairs
@@ -34,7 +34,7 @@ func (m *model) searchHungarian(ctx context.Context, opts Options) (*answer, err
 	if err != nil {
 		return nil, err
 	}
-	a := &answer{duals: values{points: [2][]int64{solution.Left, solution.Right}}}
+	a := &answer{duals: potentials{points: [2][]int64{solution.Left, solution.Right}}}
 	for left, partners := range solution.Partners {
 		for _, right := range partners {
 			a.pairs = append(a.pairs, Pair{left, right}.entry(costs.At(left, right)))
@@ -43,15 +43,15 @@ func (m *model) searchHungarian(ctx context.Context, opts Options) (*answer, err
 	return a, nil
 }
 
-// cutAround adds to the stuck points every partner that they could overfill.
-func (m *model) cutAround(ctx context.Context, stuck *hungarian.Stuck, costs *cost.Table) error {
+// cutAround adds to the violator's points every partner that they could overfill.
+func (m *model) cutAround(ctx context.Context, violator *hungarian.HallViolator, costs *cost.Table) error {
 	side := Left
-	if stuck.Right {
+	if violator.Right {
 		side, costs = Right, costs.Transposed()
 	}
 	c, other := m.newCut(side), side.other()
 	offers := make([]int, costs.Cols)
-	for _, i := range stuck.Points {
+	for _, i := range violator.Points {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

@@ -14,25 +14,25 @@ const earthRadiusKm = 6371.0088
 // gap times unit.
 type space struct {
 	clouds [2]*geom.Cloud
-	ruler  geom.Ruler
+	metric geom.Metric
 	unit   float64
 }
 
 func (p Points) space() (*space, error) {
-	s := &space{unit: 1, ruler: geom.Ruler{Norm: geom.SumSquares, MaxGap: math.Inf(1)}}
+	s := &space{unit: 1, metric: geom.Metric{Norm: geom.SumSquares, MaxGap: math.Inf(1)}}
 	place := func(dst, src []float64) string { copy(dst, src); return "" }
 	switch p.Metric {
 	case Euclidean:
-		s.ruler.Curve = geom.Root
+		s.metric.Curve = geom.Root
 	case SquaredEuclidean:
 	case Manhattan:
-		s.ruler.Norm = geom.SumAbs
+		s.metric.Norm = geom.SumAbs
 	case Chebyshev:
-		s.ruler.Norm = geom.MaxAbs
+		s.metric.Norm = geom.MaxAbs
 	case Cosine:
 		s.unit, place = 0.5, placeDirection
 	case Haversine:
-		s.ruler.Curve, s.unit, place = geom.Arc, 2*earthRadiusKm, placeOnGlobe
+		s.metric.Curve, s.unit, place = geom.Arc, 2*earthRadiusKm, placeOnGlobe
 	default:
 		return nil, &InputError{"Costs.Metric", -1, fmt.Sprintf("%d is not a metric", p.Metric)}
 	}
@@ -46,9 +46,9 @@ func (p Points) space() (*space, error) {
 		if !(*p.MaxDistance >= 0) {
 			return nil, &InputError{"Costs.MaxDistance", -1, "must be zero or more"}
 		}
-		s.ruler.MaxGap = s.ruler.Curve.WidestGap(*p.MaxDistance / s.unit * (1 + 1e-12))
+		s.metric.MaxGap = s.metric.Curve.WidestGap(*p.MaxDistance / s.unit * (1 + 1e-12))
 	}
-	s.ruler.Scale = s.unit * math.Pow10(p.Decimals)
+	s.metric.Scale = s.unit * math.Pow10(p.Decimals)
 	return s, nil
 }
 
@@ -150,7 +150,7 @@ func (s *space) longest() (atLeast, atMost float64) {
 	for _, side := range []Side{Right, Left} {
 		to := s.clouds[side].At(0)
 		for i := range s.clouds[side].Len() {
-			if gap := s.ruler.Norm.Gap(from, s.clouds[side].At(i)); gap >= widest {
+			if gap := s.metric.Norm.Gap(from, s.clouds[side].At(i)); gap >= widest {
 				to, widest = s.clouds[side].At(i), gap
 			}
 		}
@@ -160,7 +160,7 @@ func (s *space) longest() (atLeast, atMost float64) {
 }
 
 func (s *space) distance(gap float64) float64 {
-	return s.ruler.Curve.Length(min(gap, s.ruler.MaxGap)) * s.unit
+	return s.metric.Curve.Length(min(gap, s.metric.MaxGap)) * s.unit
 }
 
 // boxGap returns the widest gap between the boxes around the two sides.
@@ -175,7 +175,7 @@ func (s *space) boxGap() float64 {
 	}
 	gap := 0.0
 	for k := range lo[Left] {
-		gap = s.ruler.Norm.Add(gap, max(hi[Left][k]-lo[Right][k], hi[Right][k]-lo[Left][k]))
+		gap = s.metric.Norm.Add(gap, max(hi[Left][k]-lo[Right][k], hi[Right][k]-lo[Left][k]))
 	}
 	return gap
 }
@@ -183,12 +183,12 @@ func (s *space) boxGap() float64 {
 // base returns the costs, and a number that none of them exceeds.
 func (s *space) base(limit int64) (cost.Base, int64, error) {
 	gap := s.boxGap()
-	if gap == 0 || s.ruler.MaxGap == 0 {
-		s.ruler.Scale = 0 // all costs are zero, even at a scale too large for a float
+	if gap == 0 || s.metric.MaxGap == 0 {
+		s.metric.Scale = 0 // all costs are zero, even at a scale too large for a float
 	}
-	largest := s.ruler.Curve.Length(min(gap, s.ruler.MaxGap)) * s.ruler.Scale
+	largest := s.metric.Curve.Length(min(gap, s.metric.MaxGap)) * s.metric.Scale
 	if !(largest <= float64(limit)*(1+1e-12)) {
 		return nil, 0, fmt.Errorf("%w: distances up to %g are above the limit of %d at this Decimals", ErrOverflow, s.distance(gap), limit)
 	}
-	return &cost.Points{Rows: s.clouds[Left], Cols: s.clouds[Right], Ruler: &s.ruler}, int64(largest*(1+1e-12)) + 1, nil
+	return &cost.Points{Rows: s.clouds[Left], Cols: s.clouds[Right], Metric: &s.metric}, int64(largest*(1+1e-12)) + 1, nil
 }

@@ -31,7 +31,7 @@ func newTable(ctx context.Context, p *Problem, limit int64) (t *cost.Table, larg
 		}
 		t.Base = &cost.Func{Cost: costs, Rows: t.Rows, Cols: t.Cols}
 		largest, err = largestCell(ctx, t, limit)
-	case tabled:
+	case prebuilt:
 		t, largest = &costs.table, costs.largest
 	case Sparse:
 		largest, err = costs.fill(t, limit)
@@ -60,7 +60,7 @@ func checkShape[T int64 | float64](field string, m [][]T, rows, cols int) error 
 }
 
 func checkCost(c, limit int64, pair Pair) error {
-	if c == cost.Unfit {
+	if c == cost.Invalid {
 		return fmt.Errorf("%w: the cost of pair (%d, %d) is not a number within 64 bits", ErrOverflow, pair.Left, pair.Right)
 	}
 	if cost.Magnitude(c) > uint64(limit) {
@@ -77,11 +77,11 @@ func largestCell(ctx context.Context, t *cost.Table, limit int64) (largest int64
 		return func(from, to int) error {
 			var bound uint64
 			for row := from; row < to; row++ {
-				if t.FirstLike(row) != row {
+				if t.FirstDuplicate(row) != row {
 					continue
 				}
 				cells := t.Base.Row(row, buf)
-				bits := cost.Reach(cells)
+				bits := cost.MagnitudeBound(cells)
 				for col := 0; bits > uint64(limit) && col < len(cells); col++ {
 					if err := checkCost(cells[col], limit, Pair{row, col}); err != nil {
 						return err
@@ -111,8 +111,8 @@ func (f FloatMatrix) fill(ctx context.Context, t *cost.Table, limit int64) (larg
 		return 0, err
 	}
 	if t.Base = matrix; f.Exact {
-		largest, err := matrix.RequireWhole(ctx)
-		if errors.Is(err, cost.ErrNotWhole) {
+		largest, err := matrix.RequireIntegral(ctx)
+		if errors.Is(err, cost.ErrNotIntegral) {
 			return 0, &InputError{"Costs.Exact", -1, err.Error()}
 		}
 		if err != nil || largest <= limit {

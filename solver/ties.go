@@ -17,15 +17,15 @@ import (
 type ties struct {
 	Problem
 	of    *model
-	duals values
+	duals potentials
 	sums  [2][]int64
 }
 
-// errTooBulky reports a form of the costs that would take too much memory.
-var errTooBulky = errors.New("too many pairs tie")
+// errTooManyTies reports a form of the costs that would take too much memory.
+var errTooManyTies = errors.New("too many pairs tie")
 
 func (m *model) ties(ctx context.Context, d *Duals) (*ties, error) {
-	t := &ties{of: m, duals: d.values(), Problem: Problem{
+	t := &ties{of: m, duals: d.potentials(), Problem: Problem{
 		Left:        tiedBounds(m.Left, d.Left, m.fixed.points[Left], m.penalty()),
 		Right:       tiedBounds(m.Right, d.Right, m.fixed.points[Right], m.penalty()),
 		LeftGroups:  m.tiedGroups(Left, d.LeftGroups),
@@ -37,7 +37,7 @@ func (m *model) ties(ctx context.Context, d *Duals) (*ties, error) {
 	}
 	for _, form := range []func(context.Context) (Costs, error){t.asList, t.asSharedRows} {
 		costs, err := form(ctx)
-		if !errors.Is(err, errTooBulky) {
+		if !errors.Is(err, errTooManyTies) {
 			t.Costs = costs
 			return t, err
 		}
@@ -111,7 +111,7 @@ func (t *ties) asList(ctx context.Context) (Costs, error) {
 	for i := range atMost {
 		atMost[i]++
 	}
-	err := sweep.Below(ctx, t.of.free(), atMost, t.sums[Right], func(left, right int, _ int64) error {
+	err := sweep.Below(ctx, t.of.freeCosts(), atMost, t.sums[Right], func(left, right int, _ int64) error {
 		c := t.cost(left, right)
 		mu.Lock()
 		defer mu.Unlock()
@@ -119,20 +119,20 @@ func (t *ties) asList(ctx context.Context) (Costs, error) {
 			listed.Pairs = append(listed.Pairs, Match{left, right, c})
 		}
 		if len(listed.Pairs) > most {
-			return errTooBulky
+			return errTooManyTies
 		}
 		return nil
 	})
 	return listed, err
 }
 
-// tabled are costs that are in the model's own form already.
-type tabled struct {
+// prebuilt are costs that are in the model's own form already.
+type prebuilt struct {
 	table   cost.Table
 	largest int64
 }
 
-func (tabled) isCosts() {}
+func (prebuilt) isCosts() {}
 
 // asSharedRows writes a matrix in which left points that are alike share a row,
 // with the pairs that are special listed over it. Where very many pairs tie, it is
@@ -140,23 +140,23 @@ func (tabled) isCosts() {}
 func (t *ties) asSharedRows(ctx context.Context) (Costs, error) {
 	const mostCells = 1 << 24
 	m := t.of
-	twins, _, err := m.costs.Twins(ctx)
+	duplicates, _, err := m.costs.Duplicates(ctx)
 	if err != nil {
 		return nil, err
 	}
-	type likeness struct {
-		twin   int32
-		group  int
-		sum    int64
-		limits string
+	type rowKey struct {
+		original int32
+		group    int
+		sum      int64
+		limits   string
 	}
 	limits := t.describeLeftLimits()
-	shared, rows := map[likeness][]int64{}, make([][]int64, len(t.Left))
+	shared, rows := map[rowKey][]int64{}, make([][]int64, len(t.Left))
 	for left := range rows {
-		key := likeness{twins[left], t.LeftGroups.of(left), t.sums[Left][left], limits[left]}
+		key := rowKey{duplicates[left], t.LeftGroups.of(left), t.sums[Left][left], limits[left]}
 		if shared[key] == nil {
 			if len(shared)*len(t.Right) > mostCells {
-				return nil, errTooBulky
+				return nil, errTooManyTies
 			}
 			row := make([]int64, len(t.Right))
 			for right := range row {
@@ -174,7 +174,7 @@ func (t *ties) asSharedRows(ctx context.Context) (Costs, error) {
 	}
 	table := cost.Table{Rows: len(t.Left), Cols: len(t.Right), Listed: cost.List{}.With(len(t.Left), len(t.Right), special)}
 	table.Base, err = cost.NewMatrix(ctx, rows, len(t.Right))
-	return tabled{table, 2*t.limitReward() + 1}, err
+	return prebuilt{table, 2*t.limitReward() + 1}, err
 }
 
 // describeLeftLimits returns a text for each left point that is the same only for

@@ -19,7 +19,8 @@ const maxDual = 1 << 60
 // that it can. Otherwise the error wraps ErrNotOptimal,
 // unless the problem is malformed or the context is done.
 //
-// It shares the definition of the costs with the searches, and nothing else.
+// With the searches it shares the reading of p, the computation of costs and, for
+// Points, the bounds on the costs within a box. It uses none of their estimates.
 func Verify(ctx context.Context, p *Problem, r *Result) error {
 	if p == nil {
 		return &InputError{"Problem", -1, "is nil"}
@@ -130,7 +131,7 @@ func (m *model) verifyBoundDuals(d *Duals, counts *tally) error {
 		}
 		return nil
 	}
-	v := d.values()
+	v := d.potentials()
 	for _, s := range sides {
 		if err := level(s.String()+" point", v.points[s], m.bounds(s), counts.points[s], m.fixed.points[s]); err != nil {
 			return err
@@ -150,14 +151,14 @@ func (m *model) verifyBoundDuals(d *Duals, counts *tally) error {
 
 // verifyPairDuals checks that no pair is worth dropping or adding.
 func (m *model) verifyPairDuals(ctx context.Context, r *Result) error {
-	duals := r.Duals.values()
+	duals := r.Duals.potentials()
 	sums := duals.sums(m.Problem)
 	price := func(p Pair) int64 { return sums[Left][p.Left] + sums[Right][p.Right] + duals.ofLimits(m.Problem, p) }
 
 	err := par.Each(ctx, len(r.Matches), 30, func(i int) error {
 		match := r.Matches[i]
 		c := m.costs.At(match.Left, match.Right)
-		if c == Forbidden || m.given(match.pair(), c) != match.Cost {
+		if c == Forbidden || m.problemCost(match.pair(), c) != match.Cost {
 			return reject(fmt.Sprintf("match %v is not allowed at the cost %d", match.pair(), match.Cost))
 		}
 		if _, required := m.required.Find(match.Left, match.Right); !required && c > price(match.pair()) {

@@ -13,15 +13,15 @@ import (
 // points, if it has any, are in geom's order.
 func (t *Table) Coarsen(ctx context.Context, size int, keys []int32) (*Table, [][]int32, error) {
 	if p, ok := t.Base.(*Points); ok {
-		runs := gather(All(t.Rows), size, keys)
-		base := &Points{Rows: centres(p.Rows, runs), Cols: p.Cols, Ruler: p.Ruler, Offset: p.Offset}
+		runs := runsOf(All(t.Rows), size, keys)
+		base := &Points{Rows: centres(p.Rows, runs), Cols: p.Cols, Metric: p.Metric, Offset: p.Offset}
 		return &Table{Rows: len(runs), Cols: t.Cols, Base: base, Negate: t.Negate}, runs, nil
 	}
-	order, err := t.sketch().Order(ctx, size)
+	order, err := t.features().Order(ctx, size)
 	if err != nil {
 		return nil, nil, err
 	}
-	runs := gather(order, size, keys)
+	runs := runsOf(order, size, keys)
 	samples := make([]int32, len(runs))
 	for i, run := range runs {
 		samples[i] = run[len(run)/2]
@@ -29,7 +29,7 @@ func (t *Table) Coarsen(ctx context.Context, size int, keys []int32) (*Table, []
 	return t.Subset(samples, All(t.Cols)), runs, nil
 }
 
-func gather(order []int32, size int, keys []int32) (runs [][]int32) {
+func runsOf(order []int32, size int, keys []int32) (runs [][]int32) {
 	if keys == nil {
 		return slices.Collect(slices.Chunk(order, size))
 	}
@@ -57,11 +57,11 @@ func centres(c *geom.Cloud, runs [][]int32) *geom.Cloud {
 	return centres
 }
 
-// sketch describes each row by its costs to a few columns, less their mean:
+// features describes each row by its costs to a few columns, less their mean:
 // rows that differ by a constant want the same partners.
-func (t *Table) sketch() *geom.Cloud {
-	sketch := geom.NewCloud(t.Rows, min(t.Cols, 16))
-	cols, costs := make([]int32, sketch.Dims()), make([]int64, sketch.Dims())
+func (t *Table) features() *geom.Cloud {
+	features := geom.NewCloud(t.Rows, min(t.Cols, 16))
+	cols, costs := make([]int32, features.Dims()), make([]int64, features.Dims())
 	for k := range cols {
 		cols[k] = int32(k * t.Cols / len(cols))
 	}
@@ -75,9 +75,9 @@ func (t *Table) sketch() *geom.Cloud {
 		}
 		for k, c := range costs {
 			if c != Forbidden {
-				sketch.At(row)[k] = float64(c) - sum/allowed
+				features.At(row)[k] = float64(c) - sum/allowed
 			}
 		}
 	}
-	return sketch
+	return features
 }

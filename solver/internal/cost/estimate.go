@@ -11,7 +11,7 @@ import (
 type Estimator interface {
 	// Estimate sets values to prices plus the signed costs of the columns that
 	// start at from. Both from and len(values) are multiples of geom.SketchBlock,
-	// and prices beyond the last column are infinite. A matrix gives only whole rows.
+	// and prices beyond the last column are infinite. A matrix gives only full rows.
 	Estimate(values, prices []float32, row, from int)
 }
 
@@ -20,16 +20,16 @@ type Estimator interface {
 func (t *Table) Estimator() (e Estimator, margin float64) {
 	switch base := t.Base.(type) {
 	case *Points:
-		if sketch := geom.NewSketch(base.Ruler, base.Rows, base.Cols, t.Negate); sketch != nil {
+		if sketch := geom.NewSketch(base.Metric, base.Rows, base.Cols, t.Negate); sketch != nil {
 			return sketch, sketch.Margin
 		}
 	case *Matrix:
 		if base.scale != 0 {
 			return &cellEstimator{base, t.Negate}, 0.5
 		}
-	case *flipped:
+	case *transposedMatrix:
 		if base.scale != 0 && base.estimator == nil {
-			base.estimator = newFlippedEstimator(base.Matrix, t.Negate)
+			base.estimator = newTransposedEstimator(base.Matrix, t.Negate)
 		}
 		return base.estimator, 0.5
 	}
@@ -63,15 +63,15 @@ func plainEstimate(values, prices []float32, cells []int64, scale float64, negat
 	}
 }
 
-// flippedEstimator estimates a transposed matrix of floats.
-type flippedEstimator struct{ *columns[float32] }
+// transposedEstimator estimates a transposed matrix of floats.
+type transposedEstimator struct{ *columns[float32] }
 
-func newFlippedEstimator(m *Matrix, negate bool) flippedEstimator {
-	cells, free := &cellEstimator{m, negate}, make([]float32, bandWidth)
-	return flippedEstimator{newColumns(m, func(dst []float32, src []int64) { cells.add(dst, free, src) })}
+func newTransposedEstimator(m *Matrix, negate bool) transposedEstimator {
+	cells, zeros := &cellEstimator{m, negate}, make([]float32, bandWidth)
+	return transposedEstimator{newColumns(m, func(dst []float32, src []int64) { cells.add(dst, zeros, src) })}
 }
 
-func (e flippedEstimator) Estimate(values, prices []float32, row, _ int) {
+func (e transposedEstimator) Estimate(values, prices []float32, row, _ int) {
 	costs := e.read(row, values[:len(e.Cells)])
 	for i := vectorAdd(values, prices, costs); i < len(costs); i++ {
 		values[i] = costs[i] + prices[i]

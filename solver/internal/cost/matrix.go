@@ -14,20 +14,20 @@ type Matrix struct {
 	// scale, unless zero, says that the cells hold the bits of floats, and is
 	// what those are multiplied by.
 	scale float64
-	// whole says that RequireWhole has accepted the floats.
-	whole bool
-	// twins holds the first equal of each row. Only NewMatrix sets it.
-	twins []int32
+	// integral says that RequireIntegral has accepted the floats.
+	integral bool
+	// duplicates holds the first equal of each row. Only NewMatrix sets it.
+	duplicates []int32
 }
 
 // NewMatrix returns a base over the cells, which it does not copy. Rows that are
 // equal come to share their memory, so that later passes find them in the cache.
 func NewMatrix(ctx context.Context, cells [][]int64, cols int) (m *Matrix, err error) {
 	m = &Matrix{Cells: slices.Clone(cells), Cols: cols}
-	if m.twins, err = m.twinRows(ctx); err != nil {
+	if m.duplicates, err = m.duplicateRows(ctx); err != nil {
 		return nil, err
 	}
-	for row, first := range m.twins {
+	for row, first := range m.duplicates {
 		m.Cells[row] = cells[first]
 	}
 	return m, nil
@@ -63,8 +63,8 @@ func (m *Matrix) costs(cells, buf []int64) []int64 {
 	}
 	buf = buf[:len(cells)]
 	var done int
-	if m.whole {
-		done = vectorScaleWhole(buf, cells, m.scale)
+	if m.integral {
+		done = vectorScaleIntegral(buf, cells, m.scale)
 	} else {
 		done = vectorScale(buf, cells, m.scale)
 	}
@@ -76,11 +76,11 @@ func (m *Matrix) costs(cells, buf []int64) []int64 {
 func (*Matrix) Work() int { return 2 }
 
 func (m *Matrix) transposed() Base {
-	return &flipped{Matrix: m, columns: newColumns(m, func(dst, cells []int64) { copy(dst, cells) })}
+	return &transposedMatrix{Matrix: m, columns: newColumns(m, func(dst, cells []int64) { copy(dst, cells) })}
 }
 
 func (m *Matrix) subset(rows, cols []int32) Base {
-	sub := &Matrix{Cells: make([][]int64, len(rows)), Cols: len(cols), scale: m.scale, whole: m.whole}
+	sub := &Matrix{Cells: make([][]int64, len(rows)), Cols: len(cols), scale: m.scale, integral: m.integral}
 	allCols := IsAll(cols, m.Cols)
 	for i, row := range rows {
 		cells := m.Cells[row]

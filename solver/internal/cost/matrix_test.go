@@ -12,7 +12,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
 )
 
-func TestRequireWholeAcceptsShortDecimalsOnly(t *testing.T) {
+func TestRequireIntegralAcceptsShortDecimalsOnly(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 3000 {
 		places, want, largest := random.IntN(8), make([]int64, 1+random.IntN(40)), int64(0)
@@ -20,7 +20,7 @@ func TestRequireWholeAcceptsShortDecimalsOnly(t *testing.T) {
 		for i := range cells {
 			want[i], cells[i] = Forbidden, math.Inf(1)
 			if random.IntN(9) > 0 {
-				want[i] = (random.Int64N(2*wholeLimit-1) - wholeLimit + 1) >> (30 * random.IntN(2))
+				want[i] = (random.Int64N(2*integralLimit-1) - integralLimit + 1) >> (30 * random.IntN(2))
 				cells[i], _ = strconv.ParseFloat(fmt.Sprintf("%de-%d", want[i], places), 64)
 				largest = max(largest, want[i], -want[i])
 			}
@@ -33,8 +33,8 @@ func TestRequireWholeAcceptsShortDecimalsOnly(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := m.RequireWhole(t.Context())
-		if spoilt != errors.Is(err, ErrNotWhole) {
+		got, err := m.RequireIntegral(t.Context())
+		if spoilt != errors.Is(err, ErrNotIntegral) {
 			t.Fatalf("%v at %d places: got %v", cells, places, err)
 		}
 		if row := m.Row(0, make([]int64, len(cells))); !spoilt && (got != largest || !slices.Equal(row, want)) {

@@ -9,7 +9,7 @@ import (
 // Points is a base of distances.
 type Points struct {
 	Rows, Cols *geom.Cloud
-	Ruler      *geom.Ruler
+	Metric     *geom.Metric
 	// Offset is added to every cost. Only Constant sets it.
 	Offset int64
 }
@@ -19,13 +19,13 @@ type Points struct {
 func Constant(rows, cols int, c int64) *Points {
 	return &Points{
 		Rows: geom.NewCloud(rows, 0), Cols: geom.NewCloud(cols, 0),
-		Ruler: &geom.Ruler{MaxGap: math.Inf(1)}, Offset: c,
+		Metric: &geom.Metric{MaxGap: math.Inf(1)}, Offset: c,
 	}
 }
 
 // At implements Base.
 func (p *Points) At(row, col int) int64 {
-	return p.Offset + p.Ruler.Cost(p.Ruler.Norm.Gap(p.Rows.At(row), p.Cols.At(col)))
+	return p.Offset + p.Metric.Cost(p.Metric.Norm.Gap(p.Rows.At(row), p.Cols.At(col)))
 }
 
 // Row implements Base.
@@ -38,40 +38,40 @@ func (p *Points) Run(row, from, to int, buf []int64) []int64 {
 			buf[i] = p.Offset
 		}
 	} else {
-		p.Ruler.Costs(buf[:geom.Padded(to-from)], p.Rows.At(row), p.Cols, from)
+		p.Metric.Costs(buf[:geom.Padded(to-from)], p.Rows.At(row), p.Cols, from)
 	}
 	return buf[:to-from]
 }
 
-// Least returns a cost, negated if asked, that no column in the box undercuts,
+// LowerBound returns a cost, negated if asked, that no column in the box undercuts,
 // or Forbidden if none of them is allowed.
-func (p *Points) Least(row int, lo, hi []float64, negate bool) int64 {
-	least := p.Offset + p.Ruler.Least(p.Rows.At(row), lo, hi)
+func (p *Points) LowerBound(row int, lo, hi []float64, negate bool) int64 {
+	least := p.Offset + p.Metric.LowerBound(p.Rows.At(row), lo, hi)
 	if negate && least != Forbidden {
-		return -p.Offset - p.Ruler.Most(p.Rows.At(row), lo, hi)
+		return -p.Offset - p.Metric.UpperBound(p.Rows.At(row), lo, hi)
 	}
 	return least
 }
 
 // Work implements Base.
 func (p *Points) Work() int {
-	if p.Ruler.Curve == geom.Arc {
+	if p.Metric.Curve == geom.Arc {
 		return 60
 	}
 	return 4 + p.Cols.Dims()/2
 }
 
 func (p *Points) transposed() Base {
-	return &Points{Rows: p.Cols, Cols: p.Rows, Ruler: p.Ruler, Offset: p.Offset}
+	return &Points{Rows: p.Cols, Cols: p.Rows, Metric: p.Metric, Offset: p.Offset}
 }
 
 func (p *Points) subset(rows, cols []int32) Base {
-	return &Points{Rows: p.Rows.Subset(rows), Cols: p.Cols.Subset(cols), Ruler: p.Ruler, Offset: p.Offset}
+	return &Points{Rows: p.Rows.Subset(rows), Cols: p.Cols.Subset(cols), Metric: p.Metric, Offset: p.Offset}
 }
 
 // Pick implements Base.
 func (p *Points) Pick(costs []int64, row int, cols []int32) {
-	p.Ruler.Pick(costs, p.Rows.At(row), p.Cols, cols)
+	p.Metric.Pick(costs, p.Rows.At(row), p.Cols, cols)
 	for i := 0; p.Offset != 0 && i < len(costs); i++ {
 		costs[i] += p.Offset
 	}

@@ -2,10 +2,10 @@ package cost
 
 import "math"
 
-// Unfit is the cost of a float that is not a number, or is too large.
-const Unfit int64 = math.MinInt64
+// Invalid is the cost of a float that is not a number, or is too large.
+const Invalid int64 = math.MinInt64
 
-// Scale returns x times scale, rounded to a whole number with halves away from
+// Scale returns x times scale, rounded to an integer with halves away from
 // zero. Positive infinity is Forbidden.
 func Scale(x, scale float64) int64 {
 	if math.IsInf(x, 1) {
@@ -14,7 +14,7 @@ func Scale(x, scale float64) int64 {
 	if rounded := math.Round(x * scale); math.Abs(rounded) < 1<<62 {
 		return int64(rounded)
 	}
-	return Unfit
+	return Invalid
 }
 
 // plainScale is the portable twin of vectorScale. cells hold the bits of floats.
@@ -32,14 +32,14 @@ func Magnitude(c int64) uint64 {
 	return uint64(max(c, -c))
 }
 
-// Reach returns the bitwise or of the magnitudes of the costs, which is at least
-// the largest and less than twice that.
-func Reach(costs []int64) uint64 {
-	bits, done := vectorReach(costs)
-	return bits | plainReach(costs[done:])
+// MagnitudeBound returns the bitwise or of the magnitudes of the costs, which is
+// at least the largest and less than twice that.
+func MagnitudeBound(costs []int64) uint64 {
+	bits, done := vectorMagnitudeBound(costs)
+	return bits | plainMagnitudeBound(costs[done:])
 }
 
-func plainReach(costs []int64) (bits uint64) {
+func plainMagnitudeBound(costs []int64) (bits uint64) {
 	for _, c := range costs {
 		bits |= Magnitude(c)
 	}

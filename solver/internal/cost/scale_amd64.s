@@ -30,7 +30,7 @@ loop:
 	VADDPD   Y2, Y0, Y0
 	VROUNDPD $3, Y0, Y0
 
-	// Adding 1.5 × 2^52 to a small whole number leaves it in the low bits, and
+	// Adding 1.5 × 2^52 to a small integer leaves it in the low bits, and
 	// the exponent as it is.
 	VADDPD  Y12, Y0, Y0
 	VPXOR   Y12, Y0, Y2
@@ -48,8 +48,8 @@ done:
 	VZEROUPPER
 	RET
 
-// func reachAVX2(costs []int64) uint64
-TEXT ·reachAVX2(SB), NOSPLIT, $0-32
+// func magnitudeBoundAVX2(costs []int64) uint64
+TEXT ·magnitudeBoundAVX2(SB), NOSPLIT, $0-32
 	MOVQ costs_base+0(FP), SI
 	MOVQ costs_len+8(FP), CX
 	SPREAD($0x7fffffffffffffff, X14, Y14) // Forbidden
@@ -76,15 +76,15 @@ loop:
 	VZEROUPPER
 	RET
 
-// func largestWholeAVX2(cells []int64, scale float64) float64
-TEXT ·largestWholeAVX2(SB), NOSPLIT, $0-40
+// func largestIntegralAVX2(cells []int64, scale float64) float64
+TEXT ·largestIntegralAVX2(SB), NOSPLIT, $0-40
 	MOVQ         cells_base+0(FP), SI
 	MOVQ         cells_len+8(FP), CX
 	VBROADCASTSD scale+24(FP), Y15
 	SPREAD($0x7fffffffffffffff, X14, Y14) // all but the sign
 	SPREAD($0x7ff0000000000000, X13, Y13) // infinity
 	VPXOR        Y12, Y12, Y12            // the largest so far
-	VPXOR        Y11, Y11, Y11            // all ones once a cell is not whole
+	VPXOR        Y11, Y11, Y11            // all ones once a cell is not integral
 
 loop:
 	PREFETCHT0 2048(SI)
@@ -111,8 +111,8 @@ loop:
 	VZEROUPPER
 	RET
 
-// func scaleWholeAVX2(costs, cells []int64, scale float64)
-TEXT ·scaleWholeAVX2(SB), NOSPLIT, $0-56
+// func scaleIntegralAVX2(costs, cells []int64, scale float64)
+TEXT ·scaleIntegralAVX2(SB), NOSPLIT, $0-56
 	MOVQ         costs_base+0(FP), DI
 	MOVQ         costs_len+8(FP), CX
 	MOVQ         cells_base+24(FP), SI

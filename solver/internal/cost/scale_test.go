@@ -21,7 +21,7 @@ func TestFloatRowsAgreeWithScale(t *testing.T) {
 			t.Fatal(err)
 		}
 		row := m.Row(0, make([]int64, len(cells)))
-		if got, want := Reach(row), plainReach(row); got != want {
+		if got, want := MagnitudeBound(row), plainMagnitudeBound(row); got != want {
 			t.Fatalf("Reach(%v) = %d, want %d", row, got, want)
 		}
 		for i, got := range row {

@@ -27,7 +27,7 @@ type Base interface {
 	Row(row int, buf []int64) []int64
 	// Pick sets costs to those of one row for the given columns.
 	Pick(costs []int64, row int, cols []int32)
-	// Work is the rough cost of one cell of Row, in quarter nanoseconds.
+	// Work is the estimated time of one cell of Row, in quarter nanoseconds.
 	Work() int
 
 	transposed() Base
@@ -37,7 +37,7 @@ type Base interface {
 // NewRow returns a buffer for Base.Row.
 func (t *Table) NewRow() []int64 { return make([]int64, geom.Padded(t.Cols)) }
 
-// RowWork is the rough cost of reading one row, in nanoseconds.
+// RowWork is the estimated time of reading one row, in nanoseconds.
 func (t *Table) RowWork() int {
 	work := 20 + 3*len(t.Listed.entries)/max(t.Rows, 1)
 	if t.Base != nil {

@@ -4,8 +4,8 @@ import "math"
 
 // arc is a pair, as seen from one of its ends.
 type arc struct {
-	to, room int32
-	cost     int64
+	to, residual int32
+	cost         int64
 }
 
 // capacity returns the most flow on the pair arc between two nodes.
@@ -13,7 +13,7 @@ func (n *network) capacity(u, v int32) int32 { return product(n.weights[u], n.we
 
 func product(a, b int32) int32 { return int32(min(int64(a)*int64(b), math.MaxInt32)) }
 
-// addArc gives the node an arc with room, and returns its index.
+// addArc gives the node an open arc, and returns its index.
 func (v *node) addArc(a arc) int32 {
 	v.arcs = append(v.arcs, a)
 	return v.reopen(int32(len(v.arcs) - 1))
@@ -27,10 +27,10 @@ func (v *node) reopen(at int32) int32 {
 	return v.open - 1
 }
 
-// closeIfFull moves an arc with no room out of the open ones. The last open arc
+// closeIfFull moves a saturated arc out of the open ones. The last open arc
 // takes its place.
 func (v *node) closeIfFull(at int32) {
-	if v.arcs[at].room > 0 {
+	if v.arcs[at].residual > 0 {
 		return
 	}
 	v.open--
@@ -54,7 +54,7 @@ func (v *node) dropArc(at int32) {
 func (v *node) dropUnused(weight int32, weights []int32) {
 	arcs, kept := v.arcs, 0
 	for _, a := range arcs[:v.open] {
-		if a.room != product(weight, weights[a.to]) {
+		if a.residual != product(weight, weights[a.to]) {
 			arcs[kept] = a
 			kept++
 		}
@@ -77,44 +77,44 @@ func (n *network) pushPair(from, at, amount int32) {
 	a := node.arcs[at]
 	n.excess[from] -= int(amount)
 	n.excess[a.to] += int(amount)
-	node.arcs[at].room -= amount
+	node.arcs[at].residual -= amount
 
 	other := &n.nodes[a.to]
-	if node.kind.isRowSide() && a.room == n.capacity(from, a.to) {
-		other.addArc(arc{to: from, room: amount, cost: -a.cost})
+	if node.kind.isRowSide() && a.residual == n.capacity(from, a.to) {
+		other.addArc(arc{to: from, residual: amount, cost: -a.cost})
 		n.inUse++
 		return
 	}
-	if !node.kind.isRowSide() && a.room == amount {
+	if !node.kind.isRowSide() && a.residual == amount {
 		n.inUse--
 	}
 	back := find(other.arcs, from)
-	if other.arcs[back].room += amount; back >= other.open {
+	if other.arcs[back].residual += amount; back >= other.open {
 		other.reopen(back)
 	}
 }
 
 // grows says whether flow from v to its parent, or the other way, adds to its
-// quota. Rows receive flow from their parents and columns send it to theirs.
+// flow. Rows receive flow from their parents and columns send it to theirs.
 func (n *network) grows(v int32, up bool) bool { return up != n.nodes[v].kind.isRowSide() }
 
 // treeArc describes the arc from v to its parent, or the other way.
-func (n *network) treeArc(v int32, up bool) (cost int64, room int) {
-	return n.treeArcAt(v, up, n.nodes[v].quota)
+func (n *network) treeArc(v int32, up bool) (cost int64, residual int) {
+	return n.treeArcAt(v, up, n.nodes[v].flow)
 }
 
-func (n *network) treeArcAt(v int32, up bool, quota int) (cost int64, room int) {
+func (n *network) treeArcAt(v int32, up bool, flow int) (cost int64, residual int) {
 	node := &n.nodes[v]
 	if n.grows(v, up) {
-		if n.Penalty > 0 && quota < node.lo {
-			return -n.Penalty, node.lo - quota
+		if n.Penalty > 0 && flow < node.lo {
+			return -n.Penalty, node.lo - flow
 		}
-		return 0, node.hi - quota
+		return 0, node.hi - flow
 	}
-	if n.Penalty > 0 && quota <= node.lo {
-		return n.Penalty, quota
+	if n.Penalty > 0 && flow <= node.lo {
+		return n.Penalty, flow
 	}
-	return 0, quota - node.lo
+	return 0, flow - node.lo
 }
 
 // pushTree sends flow between v and its parent.
@@ -130,5 +130,5 @@ func (n *network) pushTree(v int32, up bool, amount int) {
 	if node.kind.isRowSide() {
 		amount = -amount
 	}
-	node.quota += amount
+	node.flow += amount
 }

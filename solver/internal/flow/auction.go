@@ -11,9 +11,9 @@ const (
 	stepRatio = 8
 	// phasesPerTry is the number of phases between attempts at an exact solve.
 	phasesPerTry = 3
-	// A phase ends when one unit of flow in this many is left, or its patience does.
-	auctionRest     = 200
-	auctionPatience = 40
+	// A phase ends when one unit of flow in this many is left, or its budgetFactor does.
+	auctionRest         = 200
+	auctionBudgetFactor = 40
 )
 
 // auctionToExact solves from the prices of ever finer auctions.
@@ -21,7 +21,7 @@ func (n *network) auctionToExact(p *Problem) (*Solution, error) {
 	return oriented(p, p.startsAtCols(), func(p *Problem) (*Solution, error) {
 		start, step := &Solution{}, int64(0)
 		for phase := 1; ; phase++ {
-			rows, err := n.start(p, start, auctionPatience)
+			rows, err := n.start(p, start, auctionBudgetFactor)
 			if err != nil {
 				return nil, err
 			}
@@ -32,7 +32,7 @@ func (n *network) auctionToExact(p *Problem) (*Solution, error) {
 			n.step = step
 			err = n.dischargeAll(rows)
 			n.step = 0
-			if err != nil && !errors.Is(err, errHard) {
+			if err != nil && !errors.Is(err, errPoorPrices) {
 				return nil, err
 			}
 			start.Rows, start.Cols = n.duals(n.prices)
@@ -41,7 +41,7 @@ func (n *network) auctionToExact(p *Problem) (*Solution, error) {
 				return n.solveFrom(p, start, noBudget)
 			}
 			if phase%phasesPerTry == 0 {
-				if solution, err := n.solveFrom(p, start, auctionPatience); !errors.Is(err, errHard) {
+				if solution, err := n.solveFrom(p, start, auctionBudgetFactor); !errors.Is(err, errPoorPrices) {
 					return solution, err
 				}
 			}

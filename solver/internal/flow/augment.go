@@ -8,7 +8,7 @@ func (n *network) augment() {
 		amount = min(amount, -n.excess[path[0]])
 	}
 	for i, to := range path[:len(path)-1] {
-		amount = min(amount, n.room(path[i+1], to))
+		amount = min(amount, n.residual(path[i+1], to))
 	}
 	for i, to := range path[:len(path)-1] {
 		switch from := path[i+1]; {
@@ -46,7 +46,7 @@ func (n *network) tracePath() []int32 {
 			}
 			if node := &n.nodes[tail]; find(node.arcs[:node.open], head) < 0 {
 				cost := n.Costs.At(int(n.point(tail)), int(n.point(head)))
-				node.addArc(arc{to: head, room: n.capacity(tail, head), cost: cost})
+				node.addArc(arc{to: head, residual: n.capacity(tail, head), cost: cost})
 			}
 		}
 		path = append(path, from)
@@ -55,16 +55,16 @@ func (n *network) tracePath() []int32 {
 	return path
 }
 
-// room returns the flow that the arc between two nodes can take at its length.
-func (n *network) room(from, to int32) (room int) {
+// residual returns the flow that the arc between two nodes can take at its reduced cost.
+func (n *network) residual(from, to int32) (residual int) {
 	switch {
 	case n.nodes[from].parent == to:
-		_, room = n.treeArc(from, true)
+		_, residual = n.treeArc(from, true)
 	case n.nodes[to].parent == from:
-		_, room = n.treeArc(to, false)
+		_, residual = n.treeArc(to, false)
 	default:
 		arcs := n.nodes[from].arcs[:n.nodes[from].open]
-		room = int(arcs[find(arcs, to)].room)
+		residual = int(arcs[find(arcs, to)].residual)
 	}
-	return room
+	return residual
 }

@@ -25,12 +25,12 @@ type lister struct {
 
 // needs estimates how many columns row node v must use to send that much flow.
 func (n *network) needs(v int32, flow int) int {
-	each := min(n.meanRoom, n.meanWeight*int(n.weights[v]))
+	each := min(n.meanCapacity, n.meanWeight*int(n.weights[v]))
 	return min((flow+each-1)/each, n.Costs.Cols)
 }
 
-// ask runs q for row node v.
-func (n *network) ask(q *price.Query, v int32, want int) {
+// query runs q for row node v.
+func (n *network) query(q *price.Query, v int32, want int) {
 	q.Row, q.Want, q.Surcharge = int(n.point(v)), want, nil
 	q.Salt = cost.Mix(uint64(v), uint64(n.work))
 	if n.limited {
@@ -49,7 +49,7 @@ func (n *network) ask(q *price.Query, v int32, want int) {
 	n.pricer.Cheapest(q)
 }
 
-// relist replaces the unused candidates of v by the cheapest at today's prices.
+// relist replaces the unused candidates of v by the cheapest at the current prices.
 // It changes no node but v.
 func (n *network) relist(l *lister, v int32, want int) {
 	node := &n.nodes[v]
@@ -66,11 +66,11 @@ func (n *network) relist(l *lister, v int32, want int) {
 		l.Skip = append(l.Skip, n.point(a.to))
 	}
 	l.Prices, l.Open, l.Floor = n.colPrices(), false, price.Infinity
-	n.ask(&l.Query, v, want)
+	n.query(&l.Query, v, want)
 
 	used, found := len(node.arcs), len(l.Found)
 	if used+found > cap(node.arcs) {
-		node.arcs = append(n.slabs.carve(&l.spare, used+found), node.arcs...)
+		node.arcs = append(n.slabs.alloc(&l.spare, used+found), node.arcs...)
 	}
 	node.arcs = node.arcs[:used+found]
 	copy(node.arcs[int(node.open)+found:], node.arcs[node.open:used])
@@ -94,7 +94,7 @@ func (n *network) relist(l *lister, v int32, want int) {
 func setArcs(arcs []arc, found []nth.Item[int64], weight int32, weights []int32, prices []int64) {
 	arcs, weights = arcs[:len(found)], weights[:len(prices)]
 	for i, c := range found {
-		arcs[i] = arc{to: c.Index, room: product(weight, weights[c.Index]), cost: c.Key - prices[c.Index]}
+		arcs[i] = arc{to: c.Index, residual: product(weight, weights[c.Index]), cost: c.Key - prices[c.Index]}
 	}
 }
 
@@ -102,10 +102,10 @@ func setArcs(arcs []arc, found []nth.Item[int64], weight int32, weights []int32,
 func (n *network) listAll(l *lister, v int32, listed []cost.Entry) {
 	node, weight, weights := &n.nodes[v], n.weights[v], n.weights
 	used, open := node.arcs, 0
-	arcs := n.slabs.carve(&l.spare, len(listed))[:len(listed)]
+	arcs := n.slabs.alloc(&l.spare, len(listed))[:len(listed)]
 	for _, e := range listed {
 		if e.Cost != cost.Forbidden && find(used, e.Col) < 0 {
-			arcs[open] = arc{to: e.Col, room: product(weight, weights[e.Col]), cost: e.Cost}
+			arcs[open] = arc{to: e.Col, residual: product(weight, weights[e.Col]), cost: e.Cost}
 			open++
 		}
 	}
@@ -114,12 +114,12 @@ func (n *network) listAll(l *lister, v int32, listed []cost.Entry) {
 }
 
 // firstWant is the fewest candidates that a first pass lists. In space that pass
-// will likely turn early, and a few serve until then.
+// will likely transpose early, and a few serve until then.
 func (n *network) firstWant() int {
 	if n.isInSpace() && !n.isList() {
-		return min(n.leastWant, 8)
+		return min(n.minWant, 8)
 	}
-	return n.leastWant
+	return n.minWant
 }
 
 // list gives each of the nodes its first candidates, at least so many, on all cores.
@@ -142,18 +142,18 @@ func (n *network) list(nodes []int32, least int) error {
 	return err
 }
 
-// renew gives v new candidates when its price has reached its floor.
-func (n *network) renew(v int32) {
+// growCandidates gives v new candidates when its price has reached its floor.
+func (n *network) growCandidates(v int32) {
 	node := &n.nodes[v]
 	// A row that may take any number of columns grows step by step.
 	needs := min(n.needs(v, n.excess[v]), 4*len(node.arcs)+1)
-	most := max(manyCandidates, min(4*n.needs(v, node.quota), n.Costs.Cols/16))
-	n.relist(&n.lister, v, max(min(growth*int(node.want), most), n.leastWant, spareCandidates+2*needs))
-	n.charge()
+	most := max(manyCandidates, min(4*n.needs(v, node.flow), n.Costs.Cols/16))
+	n.relist(&n.lister, v, max(min(growth*int(node.want), most), n.minWant, spareCandidates+2*needs))
+	n.recordQuery()
 }
 
-// charge accounts for the last query.
-func (n *network) charge() {
+// recordQuery accounts for the last query.
+func (n *network) recordQuery() {
 	n.work += n.lister.Work
-	n.pricer.Tend(n.colPrices(), n.lister.Work)
+	n.pricer.Refit(n.colPrices(), n.lister.Work)
 }

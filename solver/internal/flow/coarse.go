@@ -28,7 +28,7 @@ func (n *network) coarseToFine(p *Problem) (*Solution, error) {
 			return nil, err
 		}
 		if p.isLopsided() { // a row has few columns to choose from
-			n.leastWant = min(n.leastWant, 8)
+			n.minWant = min(n.minWant, 8)
 		}
 		return n.solveFrom(p, guess.ofColumns(), noBudget)
 	})
@@ -39,15 +39,15 @@ func (p *Problem) isSmall() bool {
 	return p.Costs.Rows*p.Costs.Cols <= coarsest*coarsest && max(p.Costs.Rows, p.Costs.Cols) <= 4*coarsest
 }
 
-// learnWant has the next pass start with half of the candidates that this one
+// adaptWant has the next pass start with half of the candidates that this one
 // came to need: listing them at the start uses all cores.
-func (n *network) learnWant() {
+func (n *network) adaptWant() {
 	sum, listed := 0, 0
 	for _, node := range n.nodes[n.Costs.Cols:][:n.Costs.Rows] {
 		sum, listed = sum+int(node.want), listed+oneIf(node.want > 0)
 	}
-	n.learning = false
-	n.leastWant = min(manyCandidates, sum/max(1, listed)/2)
+	n.adapting = false
+	n.minWant = min(manyCandidates, sum/max(1, listed)/2)
 }
 
 func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
@@ -64,9 +64,9 @@ func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	coarse := p.variant()
+	coarse := p.clone()
 	coarse.Cols.Taken = nil
-	coarse.Costs, coarse.rough = costs, true
+	coarse.Costs, coarse.pricesOnly = costs, true
 	coarse.Rows = Side{
 		Points: make([]Bounds, len(runs)), Weights: make([]int32, len(runs)),
 		Groups: rows.Groups, PerPartner: rows.PerPartner,

@@ -6,22 +6,22 @@ import (
 )
 
 // A move is an arc out of the node being discharged. Its key is twice the arc's
-// length, plus one unless it ends in a deficit. Its index is that of a pair arc,
+// reduced cost, plus one unless it ends in a deficit. Its index is that of a pair arc,
 // or the complement of an index into treeMoves.
 type move = nth.Item[int64]
 
 type treeMove struct {
-	lower int32 // the node of the arc that is farther from the hub
-	room  int
+	lower    int32 // the node of the arc that is farther from the hub
+	residual int
 }
 
 // discharging is the scratch space of dischargeAll.
 type discharging struct {
 	moves     []move
 	treeMoves []treeMove
-	// woken are nodes that have gained excess, and crowded are columns that have
-	// gained much.
-	woken, crowded []int32
+	// activated are nodes that have gained excess, and overfull are columns whose
+	// excess is large for their number of arcs.
+	activated, overfull []int32
 }
 
 // stallPercent is the share of the excess that, left after two more rounds, ends them.
@@ -35,16 +35,16 @@ func (n *network) dischargeAll(active []int32) error {
 		return nil // only paths give nodes to limits
 	}
 	d := &n.discharging
-	d.woken = n.withExcess(func(v int32) bool { return !n.isRow(v) })
-	for before := [2]int{-1, -1}; len(active)+len(d.woken) > 0; {
+	d.activated = n.withExcess(func(v int32) bool { return !n.isRow(v) })
+	for before := [2]int{-1, -1}; len(active)+len(d.activated) > 0; {
 		for _, v := range active {
-			n.chase(v)
+			n.dischargeChain(v)
 			if err := n.check(); err != nil {
 				return err
 			}
 		}
 		var left int
-		active, left = n.takeWoken(active[:0])
+		active, left = n.takeActivated(active[:0])
 		stalled := before[0] >= 0 && 100*left >= stallPercent*before[0]
 		if n.step == 0 && stalled || n.step > 0 && left*auctionRest < n.inUse {
 			break
@@ -54,34 +54,34 @@ func (n *network) dischargeAll(active []int32) error {
 	return nil
 }
 
-// chase discharges v, and the columns that it crowds. While that displaces one row
-// only, it goes on with that row, which is still in the cache: the pairs of a list
-// may lead anywhere in memory.
-func (n *network) chase(v int32) {
+// dischargeChain discharges v, and the columns that it overfills. While that
+// displaces one row only, it goes on with that row, which is still in the cache:
+// the pairs of a list may lead anywhere in memory.
+func (n *network) dischargeChain(v int32) {
 	d := &n.discharging
 	for hops := 1; ; hops++ {
-		woken := len(d.woken)
+		activated := len(d.activated)
 		n.discharge(v)
-		for len(d.crowded) > 0 {
-			col := d.crowded[len(d.crowded)-1]
-			d.crowded = d.crowded[:len(d.crowded)-1]
+		for len(d.overfull) > 0 {
+			col := d.overfull[len(d.overfull)-1]
+			d.overfull = d.overfull[:len(d.overfull)-1]
 			n.discharge(col)
 		}
-		if hops == listHops || n.Costs.Base != nil || len(d.woken) != woken+1 || !n.nodes[d.woken[woken]].kind.hasCandidates() {
+		if hops == maxChain || n.Costs.Base != nil || len(d.activated) != activated+1 || !n.nodes[d.activated[activated]].kind.hasCandidates() {
 			return
 		}
-		v, d.woken = d.woken[woken], d.woken[:woken]
+		v, d.activated = d.activated[activated], d.activated[:activated]
 	}
 }
 
-// listHops is the most rows that chase visits.
-const listHops = 3
+// maxChain is the most rows that chase visits.
+const maxChain = 3
 
-// takeWoken appends the woken nodes that still have excess to active, each once,
+// takeActivated appends the activated nodes that still have excess to active, each once,
 // and sums that excess.
-func (n *network) takeWoken(active []int32) (_ []int32, sum int) {
+func (n *network) takeActivated(active []int32) (_ []int32, sum int) {
 	d := &n.discharging
-	for _, v := range d.woken {
+	for _, v := range d.activated {
 		if excess := n.excess[v]; excess > 0 {
 			active, sum, n.excess[v] = append(active, v), sum+excess, -excess
 		}
@@ -89,7 +89,7 @@ func (n *network) takeWoken(active []int32) (_ []int32, sum int) {
 	for _, v := range active {
 		n.excess[v] = -n.excess[v]
 	}
-	d.woken = d.woken[:0]
+	d.activated = d.activated[:0]
 	return active, sum
 }
 
@@ -100,17 +100,17 @@ func (n *network) discharge(v int32) {
 		if n.excess[v] == 1 && n.dischargeOne(v) {
 			return
 		}
-		if n.excess[v] > 0 && n.horizon(v) == 0 {
-			n.renew(v)
+		if n.excess[v] > 0 && n.floorReducedCost(v) == 0 {
+			n.growCandidates(v)
 		}
-		horizon, headroom := n.horizon(v), n.ceiling()-n.prices[v]
-		moves := n.movesWithin(v, min(horizon, headroom))
+		unlisted, headroom := n.floorReducedCost(v), n.ceiling()-n.prices[v]
+		moves := n.movesWithin(v, min(unlisted, headroom))
 		filled := n.chooseMoves(v, moves)
-		rise := horizon
+		rise := unlisted
 		switch {
 		case filled < len(moves):
 			rise, moves = moves[filled].Key>>1, moves[:filled+1]
-		case horizon > headroom:
+		case unlisted > headroom:
 			rise = 0
 			for _, m := range moves {
 				rise = max(rise, m.Key>>1)
@@ -118,7 +118,7 @@ func (n *network) discharge(v int32) {
 		}
 		n.makeMoves(v, moves)
 		n.bid(v, rise)
-		if n.excess[v] == 0 || horizon > headroom {
+		if n.excess[v] == 0 || unlisted > headroom {
 			return
 		}
 	}
@@ -139,19 +139,19 @@ func (n *network) dischargeOne(v int32) bool {
 		}
 		best, next = min(best, value), min(next, max(best, value))
 	}
-	next = min(next, prices[v]+n.horizon(v))
-	if cost, room := n.treeArc(v, true); room > 0 {
+	next = min(next, prices[v]+n.floorReducedCost(v))
+	if cost, residual := n.treeArc(v, true); residual > 0 {
 		next = min(next, cost+prices[node.parent])
 	}
 	if best >= next || next > n.ceiling() {
 		return false
 	}
-	if node.arcs[at].room > 1 {
+	if node.arcs[at].residual > 1 {
 		next = best
 	}
 	n.bid(v, next-prices[v])
 	n.pushPair(v, int32(at), 1)
-	n.wake(node.arcs[at].to, true)
+	n.activate(node.arcs[at].to, true)
 	node.closeIfFull(int32(at))
 	n.work += 50 + 3*int(node.open)
 	return true
@@ -162,62 +162,63 @@ func (n *network) dischargeOne(v int32) bool {
 func (n *network) bid(v int32, rise int64) {
 	if n.step > 0 {
 		rise += n.step
-		if cost, room := n.treeArc(v, true); room > 0 {
+		if cost, residual := n.treeArc(v, true); residual > 0 {
 			rise = min(rise, cost+n.prices[n.nodes[v].parent]-n.prices[v])
 		}
 	}
 	n.raise(v, max(0, rise))
 }
 
-// wake queues a node that has received flow, over a pair arc or not.
-func (n *network) wake(v int32, overPair bool) {
+// activate queues a node that has received flow, over a pair arc or not.
+func (n *network) activate(v int32, overPair bool) {
 	// Flow that can go on to the parent for free does so at once.
 	for overPair && n.excess[v] > 0 {
 		parent := n.nodes[v].parent
-		cost, room := n.treeArc(v, true)
-		if room <= 0 || cost+n.prices[parent] > n.prices[v] {
+		cost, residual := n.treeArc(v, true)
+		if residual <= 0 || cost+n.prices[parent] > n.prices[v] {
 			break
 		}
-		n.pushTree(v, true, min(room, n.excess[v]))
+		n.pushTree(v, true, min(residual, n.excess[v]))
 		if n.excess[v] == 0 {
 			v, overPair = parent, false
 		} else if n.excess[parent] > 0 {
-			n.discharging.woken = append(n.discharging.woken, parent)
+			n.discharging.activated = append(n.discharging.activated, parent)
 		}
 	}
 	switch d := &n.discharging; {
 	case n.excess[v] <= 0:
 	case overPair && int(v) < n.Costs.Cols && 8*n.excess[v] > len(n.nodes[v].arcs):
-		d.crowded = append(d.crowded, v)
+		d.overfull = append(d.overfull, v)
 	default:
-		d.woken = append(d.woken, v)
+		d.activated = append(d.activated, v)
 	}
 }
 
-// horizon returns the least length of a pair of v that is not among its arcs.
-func (n *network) horizon(v int32) int64 {
+// floorReducedCost is a lower bound on the reduced costs of the pairs of v that are
+// not among its arcs.
+func (n *network) floorReducedCost(v int32) int64 {
 	if n.nodes[v].kind.hasCandidates() && n.floors[v] < price.Infinity {
 		return max(0, n.floors[v]-n.prices[v])
 	}
 	return price.Infinity
 }
 
-func (n *network) movesWithin(v int32, horizon int64) []move {
+func (n *network) movesWithin(v int32, unlisted int64) []move {
 	d, node := &n.discharging, &n.nodes[v]
 	moves, own := d.moves[:0], n.prices[v]
 	d.treeMoves = d.treeMoves[:0]
 	addTree := func(lower, to int32) {
 		// An arc with a penalty has two stretches, each with its own cost.
-		quota := n.nodes[lower].quota
+		flow := n.nodes[lower].flow
 		for {
-			cost, room := n.treeArcAt(lower, lower == v, quota)
-			length := cost + n.prices[to] - own
-			if room <= 0 || length > horizon {
+			cost, residual := n.treeArcAt(lower, lower == v, flow)
+			reducedCost := cost + n.prices[to] - own
+			if residual <= 0 || reducedCost > unlisted {
 				return
 			}
-			moves = append(moves, move{Key: 2*length + int64(oneIf(n.excess[to] >= 0)), Index: ^int32(len(d.treeMoves))})
-			d.treeMoves = append(d.treeMoves, treeMove{lower, room})
-			quota += room * (2*oneIf(n.grows(lower, lower == v)) - 1)
+			moves = append(moves, move{Key: 2*reducedCost + int64(oneIf(n.excess[to] >= 0)), Index: ^int32(len(d.treeMoves))})
+			d.treeMoves = append(d.treeMoves, treeMove{lower, residual})
+			flow += residual * (2*oneIf(n.grows(lower, lower == v)) - 1)
 		}
 	}
 	addTree(v, node.parent)
@@ -225,8 +226,8 @@ func (n *network) movesWithin(v int32, horizon int64) []move {
 		addTree(child, child)
 	}
 	for at, a := range node.arcs[:node.open] {
-		if length := a.cost + n.prices[a.to] - own; length <= horizon {
-			moves = append(moves, move{Key: 2*length + int64(oneIf(n.excess[a.to] >= 0)), Index: int32(at)})
+		if reducedCost := a.cost + n.prices[a.to] - own; reducedCost <= unlisted {
+			moves = append(moves, move{Key: 2*reducedCost + int64(oneIf(n.excess[a.to] >= 0)), Index: int32(at)})
 		}
 	}
 	d.moves = moves
@@ -234,11 +235,11 @@ func (n *network) movesWithin(v int32, horizon int64) []move {
 	return moves
 }
 
-func (n *network) moveRoom(v int32, m move) int {
+func (n *network) moveResidual(v int32, m move) int {
 	if m.Index < 0 {
-		return n.discharging.treeMoves[^m.Index].room
+		return n.discharging.treeMoves[^m.Index].residual
 	}
-	return int(n.nodes[v].arcs[m.Index].room)
+	return int(n.nodes[v].arcs[m.Index].residual)
 }
 
 // chooseMoves puts first the shortest moves that the excess of v can fill, and
@@ -247,15 +248,15 @@ func (n *network) chooseMoves(v int32, moves []move) (filled int) {
 	excess := n.excess[v]
 	for excess > 3 && len(moves)-filled > 8 {
 		rest := moves[filled:]
-		half, room := min(excess, len(rest)/2), 0
+		half, residual := min(excess, len(rest)/2), 0
 		nth.Select(rest, half)
 		for _, m := range rest[:half] {
-			room += n.moveRoom(v, m)
+			residual += n.moveResidual(v, m)
 		}
-		if room > excess {
+		if residual > excess {
 			moves = moves[:filled+half]
 		} else {
-			filled, excess = filled+half, excess-room
+			filled, excess = filled+half, excess-residual
 		}
 	}
 	for ; filled < len(moves); filled++ {
@@ -266,7 +267,7 @@ func (n *network) chooseMoves(v int32, moves []move) (filled int) {
 			}
 		}
 		moves[filled], moves[least] = moves[least], moves[filled]
-		if excess -= n.moveRoom(v, moves[filled]); excess < 0 {
+		if excess -= n.moveResidual(v, moves[filled]); excess < 0 {
 			break
 		}
 	}
@@ -277,7 +278,7 @@ func (n *network) chooseMoves(v int32, moves []move) (filled int) {
 func (n *network) makeMoves(v int32, moves []move) {
 	d, node := &n.discharging, &n.nodes[v]
 	for _, m := range moves {
-		amount := min(n.moveRoom(v, m), n.excess[v])
+		amount := min(n.moveResidual(v, m), n.excess[v])
 		if amount == 0 {
 			break
 		}
@@ -291,7 +292,7 @@ func (n *network) makeMoves(v int32, moves []move) {
 			to = node.parent
 			n.pushTree(v, true, amount)
 		}
-		n.wake(to, m.Index >= 0)
+		n.activate(to, m.Index >= 0)
 	}
 	for at := node.open - 1; at >= 0 && len(moves) > 0; at-- {
 		node.closeIfFull(at)

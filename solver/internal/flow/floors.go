@@ -6,26 +6,27 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
 
-// borrowWant is the number of columns that a row first borrows.
-const borrowWant = 4
+// transientWant is the number of columns in a row's first transient query.
+const transientWant = 4
 
-// remind has the search come back to v when a pair at the floor would be in reach.
-func (n *network) remind(v int32, floor int64) {
+// queueFloor has the search come back to v when a pair at the floor would be
+// nearer than the sink.
+func (n *network) queueFloor(v int32, floor int64) {
 	s := &n.search
-	if dist := max(s.radius, s.dists[v]-n.prices[v]+floor); floor < price.Infinity && dist < s.reach {
+	if dist := max(s.radius, s.dists[v]-n.prices[v]+floor); floor < price.Infinity && dist < s.sinkDist {
 		s.far.push(entry{2*dist + 1, v})
 	}
 }
 
-// lookFurther is called when the radius reaches the floor of v. The first time,
+// expandFloor is called when the radius reaches the floor of v. The first time,
 // the floor is most likely out of date, and v gets new candidates. After that, v
-// borrows columns that the search has not settled, and does not keep them: the
-// lists stay short however far one search goes.
-func (n *network) lookFurther(v int32) {
+// makes transient queries: it relaxes columns that are not settled, but keeps no
+// arcs to them, so the lists stay short however far one search goes.
+func (n *network) expandFloor(v int32) {
 	s, q := &n.search, &n.lister.Query
 	l := &s.labels[v]
-	if l.looks++; l.looks == 1 && !n.nodes[v].tied {
-		n.renew(v)
+	if l.queries++; l.queries == 1 && !n.nodes[v].tied {
+		n.growCandidates(v)
 		n.relaxPairs(v)
 		return
 	}
@@ -35,16 +36,16 @@ func (n *network) lookFurther(v int32) {
 		q.Skip = append(q.Skip, n.point(a.to))
 	}
 	q.Prices, q.Open, q.Floor = s.open, true, price.Infinity
-	if s.reach < price.Infinity {
-		q.Floor = min(q.Floor, s.reach-s.dists[v]+n.prices[v])
+	if s.sinkDist < price.Infinity {
+		q.Floor = min(q.Floor, s.sinkDist-s.dists[v]+n.prices[v])
 	}
-	n.ask(q, v, min(borrowWant<<min(l.looks-1, 24), n.Costs.Cols+1))
+	n.query(q, v, min(transientWant<<min(l.queries-1, 24), n.Costs.Cols+1))
 	for _, c := range q.Found {
 		head := n.end(c.Index, v)
 		n.relax(v, head, c.Key-n.prices[head])
 	}
-	n.remind(v, q.Floor)
-	n.charge()
+	n.queueFloor(v, q.Floor)
+	n.recordQuery()
 }
 
 func (n *network) closeSettled() {
@@ -53,7 +54,7 @@ func (n *network) closeSettled() {
 		s.open = append(s.open, n.colPrices()...)
 	}
 	for _, v := range s.near[s.closed:s.settled] {
-		// A full limit that is dearer than its column may yet get a shorter path.
+		// A full limit that is priced higher than its column may yet get a shorter path.
 		if int(v) < len(s.open) && !slices.ContainsFunc(n.children(v), func(limit int32) bool { return n.prices[limit] > n.prices[v] }) {
 			s.open[v] = price.Closed
 			n.pricer.Close(v)

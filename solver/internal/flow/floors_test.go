@@ -9,7 +9,7 @@ import (
 )
 
 // Row 0 reaches column 0 for nothing, through column 1 and row 2, and from there its
-// full limit at 10. Its own pair with column 0, which it has to borrow, reaches that
+// full limit at 10. Its own pair with column 0, which is not among its arcs, reaches that
 // limit at 5. Beyond the limit, row 1 can move to column 2 for nothing.
 func TestASettledColumnHidesNoLimit(t *testing.T) {
 	const no = cost.Forbidden
@@ -38,10 +38,10 @@ func TestASettledColumnHidesNoLimit(t *testing.T) {
 	n.balance()
 	n.pricer = price.New(p.Costs, n.colPrices())
 	source := n.rowNode(0)
-	n.nodes[source].addArc(arc{to: 1, room: 1})
+	n.nodes[source].addArc(arc{to: 1, residual: 1})
 	n.nodes[source].tied, n.floors[source] = true, 1
 
-	if found, err := n.findPath(source, price.Infinity); !found || err != nil || n.search.reach != 5 {
-		t.Errorf("got %t, %v with the length %d; want a path of length 5", found, err, n.search.reach)
+	if found, err := n.findPath(source, price.Infinity); !found || err != nil || n.search.sinkDist != 5 {
+		t.Errorf("got %t, %v with the length %d; want a path of length 5", found, err, n.search.sinkDist)
 	}
 }

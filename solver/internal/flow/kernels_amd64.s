@@ -3,13 +3,13 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// func shorterArcs(found []entry, arcs []arc, base, reach int64, prices, dists []int64) (count int)
+// func shorterArcs(found []entry, arcs []arc, base, sinkDist int64, prices, dists []int64) (count int)
 TEXT ·shorterArcs(SB), NOSPLIT, $0-120
 	MOVQ found_base+0(FP), DI
 	MOVQ arcs_base+24(FP), SI
 	MOVQ arcs_len+32(FP), CX
 	MOVQ base+48(FP), R8
-	MOVQ reach+56(FP), R9
+	MOVQ sinkDist+56(FP), R9
 	MOVQ prices_base+64(FP), R10
 	MOVQ dists_base+88(FP), R11
 	XORQ AX, AX

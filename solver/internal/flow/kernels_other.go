@@ -4,8 +4,8 @@ package flow
 
 import "unsafe"
 
-func shorterArcs(found []entry, arcs []arc, base, reach int64, prices, dists []int64) int {
-	return plainShorterArcs(found, arcs, base, reach, prices, dists)
+func shorterArcs(found []entry, arcs []arc, base, sinkDist int64, prices, dists []int64) int {
+	return plainShorterArcs(found, arcs, base, sinkDist, prices, dists)
 }
 
 func prefetch(unsafe.Pointer) {}

@@ -16,11 +16,11 @@ func TestShorterArcsAgreesWithItsPlainTwin(t *testing.T) {
 			prices[v], dists[v] = random.Int64N(20)-10, []int64{random.Int64N(20), price.Infinity}[random.IntN(2)]
 		}
 		for at := range arcs {
-			arcs[at] = arc{to: random.Int32N(30), room: 1, cost: random.Int64N(20) - 10}
+			arcs[at] = arc{to: random.Int32N(30), residual: 1, cost: random.Int64N(20) - 10}
 		}
-		base, reach := random.Int64N(20), []int64{random.Int64N(20), price.Infinity}[random.IntN(2)]
+		base, sinkDist := random.Int64N(20), []int64{random.Int64N(20), price.Infinity}[random.IntN(2)]
 		got, want := make([]entry, len(arcs)), make([]entry, len(arcs))
-		got, want = got[:shorterArcs(got, arcs, base, reach, prices, dists)], want[:plainShorterArcs(want, arcs, base, reach, prices, dists)]
+		got, want = got[:shorterArcs(got, arcs, base, sinkDist, prices, dists)], want[:plainShorterArcs(want, arcs, base, sinkDist, prices, dists)]
 		if !slices.Equal(got, want) {
 			t.Fatalf("%v: got %v, want %v", arcs, got, want)
 		}

@@ -17,7 +17,7 @@ func (n *network) label(v, from int32, dist int64) {
 	s.dists[v], s.labels[v] = dist, label{from: from}
 	switch {
 	case n.excess[v] < 0:
-		s.sink, s.reach = v, dist
+		s.sink, s.sinkDist = v, dist
 	case dist == s.radius:
 		s.near = append(s.near, v)
 	case dist < s.window:

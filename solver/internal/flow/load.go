@@ -8,8 +8,8 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
 
-// mostUsed is the most pairs in use that a node is given room for ahead of need.
-const mostUsed = 128
+// maxReserved is the most pairs in use that a node is given room for ahead of need.
+const maxReserved = 128
 
 // load makes n the network of p, with the flows and potentials of start.
 // Potentials that start lacks are zero. Call balance before sending flow.
@@ -44,15 +44,15 @@ func (n *network) load(p *Problem, start *Solution) error {
 	n.loadSide(&p.Cols, &start.Cols, 0, 0, colGroups)
 	n.loadSide(&p.Rows, &start.Rows, rowSide, cols, rowGroups)
 
-	room, rowWeight := 0, max(1, p.Rows.weight()/max(1, int(rows)))
+	residual, rowWeight := 0, max(1, p.Rows.weight()/max(1, int(rows)))
 	for col, b := range p.Cols.Points {
 		if n.limited {
 			n.levelLimits(int32(col))
 		}
-		room += b.Hi
-		n.nodes[col].arcs = n.slabs.carve(&n.lister.spare, min(min(b.Hi, 2*b.Lo+1)/rowWeight+1, mostUsed))
+		residual += b.Hi
+		n.nodes[col].arcs = n.slabs.alloc(&n.lister.spare, min(min(b.Hi, 2*b.Lo+1)/rowWeight+1, maxReserved))
 	}
-	n.meanWeight, n.meanRoom = max(1, p.Cols.weight()/max(1, int(cols))), max(1, room/max(1, int(cols)))
+	n.meanWeight, n.meanCapacity = max(1, p.Cols.weight()/max(1, int(cols))), max(1, residual/max(1, int(cols)))
 	if err := n.ctx.Err(); err != nil {
 		return err
 	}
@@ -110,15 +110,15 @@ func (n *network) loadFlows(flows []Flow) {
 		tail, head = n.ensureEnd(tail, head), n.ensureEnd(head, tail)
 		node := &n.nodes[tail]
 		if node.arcs == nil {
-			node.arcs = n.slabs.carve(&n.lister.spare, min(node.lo/n.meanWeight+1, mostUsed))
+			node.arcs = n.slabs.alloc(&n.lister.spare, min(node.lo/n.meanWeight+1, maxReserved))
 		}
-		at := node.addArc(arc{to: head, room: n.capacity(tail, head), cost: f.Cost})
+		at := node.addArc(arc{to: head, residual: n.capacity(tail, head), cost: f.Cost})
 		n.pushPair(tail, at, f.Amount)
 		node.closeIfFull(at)
 	}
 }
 
-// balance sets each quota as near to the node's flow as its potential allows.
+// balance sets each flow as near to the node's flow as its potential allows.
 // What remains is excess, or a deficit.
 func (n *network) balance() {
 	set := func(v int32) {
@@ -156,7 +156,7 @@ func (n *network) solution() *Solution {
 	s.Rows, s.Cols = n.duals(n.prices)
 	add := func(v int32) {
 		for _, a := range n.nodes[v].arcs {
-			s.Flows = append(s.Flows, Flow{Row: n.point(a.to), Col: n.point(v), Amount: a.room, Cost: -a.cost})
+			s.Flows = append(s.Flows, Flow{Row: n.point(a.to), Col: n.point(v), Amount: a.residual, Cost: -a.cost})
 		}
 	}
 	for col := range int32(n.Costs.Cols) {

@@ -6,19 +6,19 @@ import (
 	"math"
 )
 
-// meter counts work in rough nanoseconds, by formula and never by the clock, so
+// meter counts work in estimated nanoseconds, by formula and never by the clock, so
 // that decisions made on it are the same on every machine.
 type meter struct {
 	ctx             context.Context
 	work, nextCheck int
-	// budget is the work after which to give up with errHard.
+	// budget is the work after which to give up with errPoorPrices.
 	budget int
 	// progress may be nil.
 	progress func(done, total int)
 	err      error
 }
 
-var errHard = errors.New("the problem needs better starting prices")
+var errPoorPrices = errors.New("the problem needs better starting prices")
 
 const (
 	noBudget      = math.MaxInt
@@ -36,7 +36,7 @@ func (n *network) check() error {
 	case n.work >= n.nextCheck:
 		n.nextCheck = n.work + checkInterval
 		if n.err = n.ctx.Err(); n.err == nil && n.work > n.budget {
-			n.err = errHard
+			n.err = errPoorPrices
 		}
 	}
 	return n.err

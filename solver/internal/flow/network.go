@@ -8,8 +8,9 @@ import "github.com/mmdc-dev/matching-operator/solver/internal/price"
 //
 //	hub → group → row → limit → limit → column → group → hub
 //
-// An arc from u to v has the length cost + prices[v] - prices[u], which is never
-// negative. Prices only rise, which is what keeps each row's floor true.
+// An arc from u to v has the reduced cost cost + prices[v] - prices[u], which is
+// never negative, and is its length in a search. A price is a potential, negated on
+// the side of the columns. Prices only rise, so a row's floor stays a lower bound.
 //
 // One network serves all the passes of a solve, for fresh memory is slow.
 type network struct {
@@ -39,14 +40,14 @@ type network struct {
 	// allLimits is the number of limits that leave a row no pairs of its own, or -1.
 	allLimits int
 
-	// meanWeight and meanRoom describe an average column.
-	meanWeight, meanRoom int
-	// leastWant is the fewest candidates that a row looks for.
-	leastWant int
+	// meanWeight and meanCapacity describe an average column.
+	meanWeight, meanCapacity int
+	// minWant is the fewest candidates that a row looks for.
+	minWant int
 	// step is what discharge overshoots by. It is zero outside an auction.
 	step int64
-	// learning says that learnWant is still to be called for this problem.
-	learning bool
+	// adapting says that adaptWant is still to be called for this problem.
+	adapting bool
 
 	pricer      *price.Pricer
 	lister      lister
@@ -59,11 +60,11 @@ type network struct {
 // node fills one cache line.
 type node struct {
 	// arcs of a row are its candidates and the pairs it uses. Those of a column
-	// lead back to the rows that use it. The first open of them have room.
+	// lead back to the rows that use it. The first open of them are not saturated.
 	arcs []arc
-	// quota is the flow between the node and its parent.
-	quota, lo, hi int
-	parent, open  int32
+	// flow is the flow between the node and its parent.
+	flow, lo, hi int
+	parent, open int32
 	// want is the number of candidates last looked for.
 	want int32
 	kind kind

@@ -3,30 +3,30 @@ package flow
 import "errors"
 
 // solveFrom solves from a guess at the prices.
-func (n *network) solveFrom(p *Problem, guess *Solution, patience int) (*Solution, error) {
-	rows, err := n.start(p, guess, patience)
+func (n *network) solveFrom(p *Problem, guess *Solution, budgetFactor int) (*Solution, error) {
+	rows, err := n.start(p, guess, budgetFactor)
 	if err == nil {
 		err = n.dischargeAll(rows)
 	}
 	if err != nil {
 		return nil, err
 	}
-	n.learning = guess.Cols.Points != nil && !p.isList()
-	if n.shouldTurn() {
-		return n.turn()
+	n.adapting = guess.Cols.Points != nil && !p.isList()
+	if n.shouldTranspose() {
+		return n.solveTransposed()
 	}
 	return n.finish()
 }
 
-// leastToTurn is the least flow for which turning early pays.
-const leastToTurn = 64
+// minTransposeExcess is the least flow for which transposing early pays.
+const minTransposeExcess = 64
 
-// shouldTurn holds if the deficits are best discharged before any path is sought.
-// They lie where flow least wants to go, so a search would come to them last, and
-// discharging brings them as near as their neighbours.
-func (n *network) shouldTurn() bool {
+// shouldTranspose holds if the deficits are best discharged before any path is sought.
+// They are the columns that no row prefers, so each search would settle most other
+// nodes first. Discharging them brings them as near as their neighbours.
+func (n *network) shouldTranspose() bool {
 	excess, deficit := n.imbalance()
-	if n.limited || n.isLopsided() || excess < leastToTurn || 4*deficit < 3*excess {
+	if n.limited || n.isLopsided() || excess < minTransposeExcess || 4*deficit < 3*excess {
 		return false
 	}
 	// A matrix is slow to read by column. With slack it will be all the same, and
@@ -34,11 +34,11 @@ func (n *network) shouldTurn() bool {
 	return n.isList() || n.isInSpace() || n.Rows.hasSlack() || n.Cols.hasSlack() || 16*n.inUse > n.Costs.Rows*n.Costs.Cols
 }
 
-// finish sends all excess along paths, and turns to the deficits that remain.
+// finish sends all excess along paths, and then transposes if deficits remain.
 func (n *network) finish() (*Solution, error) {
-	err := n.drain()
-	if n.learning {
-		n.learnWant()
+	err := n.routeExcess()
+	if n.adapting {
+		n.adaptWant()
 	}
 	if _, deficit := n.imbalance(); err != nil || deficit == 0 {
 		return n.outcome(err)
@@ -46,15 +46,15 @@ func (n *network) finish() (*Solution, error) {
 	if n.Costs.Base == nil {
 		n.budget = noBudget // an auction would do nothing for the deficits
 	}
-	return n.turn()
+	return n.solveTransposed()
 }
 
-// turn goes on with the transposed problem, in which deficits are excess.
-func (n *network) turn() (*Solution, error) {
-	half := n.solution()
-	half.transpose()
+// solveTransposed goes on with the transposed problem, in which deficits are excess.
+func (n *network) solveTransposed() (*Solution, error) {
+	previous := n.solution()
+	previous.transpose()
 	return oriented(n.Problem, true, func(p *Problem) (*Solution, error) {
-		rows, err := n.resume(p, half)
+		rows, err := n.resume(p, previous)
 		if err == nil {
 			err = n.dischargeAll(rows)
 		}
@@ -66,7 +66,7 @@ func (n *network) turn() (*Solution, error) {
 }
 
 func (n *network) outcome(err error) (*Solution, error) {
-	if _, infeasible := errors.AsType[*Cut](err); err == nil || infeasible && n.rough {
+	if _, infeasible := errors.AsType[*Cut](err); err == nil || infeasible && n.pricesOnly {
 		return n.solution(), nil
 	}
 	return nil, err

@@ -6,28 +6,29 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
 
-// drain sends all excess along shortest paths, to deficits or to the hub.
-func (n *network) drain() error {
+// routeExcess sends all excess along shortest paths, to deficits or to the hub.
+func (n *network) routeExcess() error {
 	if groups := n.wideGroups(); len(groups) > 0 {
 		if n.Costs.Base == nil {
 			n.budget = noBudget // an auction is slow to move a group's price
 		}
-		if err := n.drainGroups(groups); err != nil {
+		if err := n.routeViaGroups(groups); err != nil {
 			return err
 		}
 	}
-	return n.sendAll()
+	return n.augmentAll()
 }
 
-// sendAll is drain, one path at a time.
-func (n *network) sendAll() error {
+// augmentAll is routeExcess, one path at a time.
+func (n *network) augmentAll() error {
 	sources := n.withExcess(func(int32) bool { return true })
-	// In the order of the tree, each search would push its trouble onto the next.
+	// Sources are in spatial order. Taken so, each would use up the deficits nearest to
+	// the next, and paths would grow ever longer.
 	rand.New(rand.NewPCG(1, 1)).Shuffle(len(sources), func(i, j int) { sources[i], sources[j] = sources[j], sources[i] })
-	// sendTied is called once walks that it could have saved have cost as much as it does.
+	// augmentTight is called once walks that it could have saved have cost as much as it does.
 	total, wasted, allowance := len(sources), 0, 0
 	for len(sources) > 0 {
-		if n.progress != nil && !n.rough && len(sources)%16 == 0 {
+		if n.progress != nil && !n.pricesOnly && len(sources)%16 == 0 {
 			n.progress(total-len(sources), total)
 		}
 		source := sources[0]
@@ -35,15 +36,15 @@ func (n *network) sendAll() error {
 			continue
 		}
 		before := n.work
-		length, walked, err := n.sendFrom(source)
+		reducedCost, walked, err := n.augmentFrom(source)
 		if n.excess[source] > 0 {
 			sources = append(sources, source)
 		}
-		// Limits get their nodes as paths are taken, which sendTied does not allow for.
-		if err == nil && length == 1 && walked >= leastTied && !n.limited {
+		// Limits get their nodes as paths are taken, which augmentTight does not allow for.
+		if err == nil && reducedCost == 1 && walked >= minTightNodes && !n.limited {
 			if wasted += n.work - before; wasted >= allowance {
 				wasted, before = 0, n.work
-				err = n.sendTied(sources)
+				err = n.augmentTight(sources)
 				allowance = n.work - before
 			}
 		}
@@ -54,9 +55,9 @@ func (n *network) sendAll() error {
 	return nil
 }
 
-// sendFrom sends flow from source along one shortest path. It returns the path's
-// length, and the number of nodes walked to find it.
-func (n *network) sendFrom(source int32) (length int64, walked int, err error) {
+// augmentFrom sends flow from source along one shortest path. It returns the path's
+// reduced cost, and the number of nodes walked to find it.
+func (n *network) augmentFrom(source int32) (reducedCost int64, walked int, err error) {
 	s := &n.search
 	defer s.reset()
 	found, err := n.findPath(source, price.Infinity)
@@ -72,7 +73,7 @@ func (n *network) sendFrom(source int32) (length int64, walked int, err error) {
 		cut.Rows, cut.Cols = n.duals(reached)
 		return 0, 0, cut
 	}
-	return s.reach, s.settled, n.takePath()
+	return s.sinkDist, s.settled, n.takePath()
 }
 
 // takePath sends flow along the path that the search has found.
@@ -81,6 +82,6 @@ func (n *network) takePath() error {
 		return err
 	}
 	n.augment()
-	n.liftSettled()
+	n.relabelSettled()
 	return n.check()
 }

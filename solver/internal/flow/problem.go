@@ -50,8 +50,8 @@ func (s *Side) demand() (sum int) {
 	return sum
 }
 
-// room returns the most flow that the points and their groups can take.
-func (s *Side) room() (sum int) {
+// usableCapacity returns the most flow that the points and their groups can take.
+func (s *Side) usableCapacity() (sum int) {
 	ofGroups := make([]int, len(s.Groups))
 	for point, b := range s.Points {
 		if g := s.group(int32(point)); g != NoGroup {
@@ -86,26 +86,26 @@ type Problem struct {
 	// MaxArcs bounds the number of distinct pairs in use at any time.
 	MaxArcs int
 
-	// rough marks a coarse problem, of which only the potentials are wanted.
+	// pricesOnly marks a coarse problem, of which only the potentials are wanted.
 	// Merging can make a problem infeasible, and they are wanted all the same.
-	rough  bool
-	mirror *Problem
+	pricesOnly bool
+	transpose  *Problem
 }
 
 // transposed is made once, and its own transpose is p again.
 func (p *Problem) transposed() *Problem {
-	if p.mirror == nil {
-		q := p.variant()
+	if p.transpose == nil {
+		q := p.clone()
 		q.Rows, q.Cols, q.Costs = p.Cols, p.Rows, p.Costs.Transposed()
-		p.mirror, q.mirror = q, p
+		p.transpose, q.transpose = q, p
 	}
-	return p.mirror
+	return p.transpose
 }
 
-// variant returns a copy to change.
-func (p *Problem) variant() *Problem {
+// clone returns a copy to change.
+func (p *Problem) clone() *Problem {
 	q := *p
-	q.mirror = nil
+	q.transpose = nil
 	return &q
 }
 

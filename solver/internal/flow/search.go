@@ -8,9 +8,9 @@ type search struct {
 	labels []label
 	// radius is the distance of the nodes being settled.
 	radius int64
-	// sink is the nearest deficit so far, and reach its distance.
-	sink  int32
-	reach int64
+	// sink is the nearest deficit so far, and sinkDist its distance.
+	sink     int32
+	sinkDist int64
 	// near holds the nodes at the radius, of which the first settled are done.
 	near    []int32
 	settled int
@@ -35,13 +35,13 @@ type search struct {
 
 type label struct {
 	from int32
-	// looks counts the queries for this row in this search.
-	looks int32
+	// queries counts the queries for this row in this search.
+	queries int32
 }
 
-// Among nodes at one distance, a floor at that distance gets its turn after
-// lookEvery of them: the deficit may lie just behind it.
-const lookEvery = 16
+// Among nodes at one distance, a floor at that distance is expanded after
+// floorInterval of them: the deficit may lie just behind it.
+const floorInterval = 16
 
 // findPath searches from source for a deficit that is nearer than within. If
 // there is none at any distance, the nodes that it reached are a cut.
@@ -51,40 +51,40 @@ func (n *network) findPath(source int32, within int64) (found bool, err error) {
 	return n.grow()
 }
 
-// settleLimit is more nodes than any search settles. It keeps a bug that leaves an
-// arc shorter than zero from taking all memory, before the checker can report it.
+// settleLimit is more nodes than any search settles. It keeps a bug that leaves a
+// negative reduced cost from taking all memory, before the checker can report it.
 func (n *network) settleLimit() int { return 2 * len(n.nodes) }
 
 func (s *search) begin(within int64, most int) {
-	s.radius, s.window, s.sink, s.reach, s.most = 0, 1, -1, within, most
+	s.radius, s.window, s.sink, s.sinkDist, s.most = 0, 1, -1, within, most
 }
 
 // grow settles nodes, nearest first, until it has the nearest deficit.
 func (n *network) grow() (found bool, err error) {
 	s := &n.search
-	for look := s.settled + lookEvery; s.radius < s.reach; {
+	for floorDue := s.settled + floorInterval; s.radius < s.sinkDist; {
 		switch {
 		case s.settled >= s.most:
 			return false, nil
-		case s.settled < len(s.near) && (s.settled < look || len(s.far) == 0 || s.far[0].key>>1 > s.radius):
+		case s.settled < len(s.near) && (s.settled < floorDue || len(s.far) == 0 || s.far[0].key>>1 > s.radius):
 			if s.settled++; s.settled < len(s.near) {
 				n.prefetchArcs(s.near[s.settled])
 			}
 			n.settle(s.near[s.settled-1])
-		case len(s.waiting) > 0 && s.window < s.reach && (len(s.far) == 0 || s.far[0].key>>1 >= s.window):
+		case len(s.waiting) > 0 && s.window < s.sinkDist && (len(s.far) == 0 || s.far[0].key>>1 >= s.window):
 			n.work += 2 * len(s.waiting)
 			s.widen()
-		case len(s.far) == 0 || s.far[0].key>>1 >= s.reach:
+		case len(s.far) == 0 || s.far[0].key>>1 >= s.sinkDist:
 			return s.sink >= 0, nil
 		default:
 			e := s.far.pop()
-			look = s.settled + lookEvery
+			floorDue = s.settled + floorInterval
 			if len(s.far) > 0 {
 				n.prefetchArcs(s.far[0].node)
 			}
 			if e.key&1 == 1 {
 				s.radius, s.window = e.key>>1, max(s.window, e.key>>1+1)
-				n.lookFurther(e.node)
+				n.expandFloor(e.node)
 			} else if s.dists[e.node] == e.key>>1 {
 				s.radius = e.key >> 1
 				s.near = append(s.near, e.node)
@@ -103,7 +103,7 @@ func (n *network) grow() (found bool, err error) {
 // whose column is no farther, and levelLimits raises the limit with its column.
 func (n *network) relax(from, to int32, cost int64) {
 	s := &n.search
-	if dist := s.dists[from] + cost + n.prices[to] - n.prices[from]; dist < min(s.dists[to], s.reach) && dist >= s.radius {
+	if dist := s.dists[from] + cost + n.prices[to] - n.prices[from]; dist < min(s.dists[to], s.sinkDist) && dist >= s.radius {
 		n.label(to, from, dist)
 	}
 }
@@ -112,14 +112,14 @@ func (n *network) relax(from, to int32, cost int64) {
 func (n *network) settle(v int32) {
 	node := &n.nodes[v]
 	if node.lo < node.hi || n.Penalty > 0 {
-		if cost, room := n.treeArc(v, true); room > 0 {
-			if n.relax(v, node.parent, cost); n.search.reach == n.search.radius {
+		if cost, residual := n.treeArc(v, true); residual > 0 {
+			if n.relax(v, node.parent, cost); n.search.sinkDist == n.search.radius {
 				return
 			}
 		}
 	}
 	for _, child := range n.children(v) {
-		if cost, room := n.treeArc(child, false); room > 0 {
+		if cost, residual := n.treeArc(child, false); residual > 0 {
 			n.relax(v, child, cost)
 		}
 		n.work += 5
@@ -137,7 +137,7 @@ func (n *network) relaxPairs(v int32) {
 	switch {
 	case n.limited:
 		for at := range arcs {
-			if a := &arcs[at]; base+a.cost+prices[a.to] < min(s.reach, dists[a.to]) {
+			if a := &arcs[at]; base+a.cost+prices[a.to] < min(s.sinkDist, dists[a.to]) {
 				if node.kind.isRowSide() {
 					// The pair may have got a limit. If it did not pass as one to the
 					// column, the column is the shorter way to that limit too.
@@ -148,7 +148,7 @@ func (n *network) relaxPairs(v int32) {
 		}
 	case len(arcs) <= fewArcs:
 		for _, a := range arcs {
-			if dist := base + a.cost + prices[a.to]; dist < min(s.reach, dists[a.to]) {
+			if dist := base + a.cost + prices[a.to]; dist < min(s.sinkDist, dists[a.to]) {
 				n.label(a.to, v, dist)
 			}
 		}
@@ -156,10 +156,10 @@ func (n *network) relaxPairs(v int32) {
 		if len(arcs) > len(s.shorter) {
 			s.shorter = make([]entry, 2*len(arcs))
 		}
-		for _, e := range s.shorter[:shorterArcs(s.shorter, arcs, base, s.reach, prices, dists)] {
+		for _, e := range s.shorter[:shorterArcs(s.shorter, arcs, base, s.sinkDist, prices, dists)] {
 			switch to := arcs[e.node].to; {
-			case e.key >= s.reach:
-			case e.key >= s.window && dists[to] < s.reach: // it waits already
+			case e.key >= s.sinkDist:
+			case e.key >= s.window && dists[to] < s.sinkDist: // already in waiting
 				dists[to], s.labels[to].from = e.key, v
 			default:
 				n.label(to, v, e.key)
@@ -168,16 +168,16 @@ func (n *network) relaxPairs(v int32) {
 	}
 	n.work += 20 + 2*int(node.open)
 	if node.kind.hasCandidates() {
-		n.remind(v, n.floors[v])
+		n.queueFloor(v, n.floors[v])
 	}
 }
 
-// raiseSettled gives every arc of the path the length zero.
+// raiseSettled gives every arc of the path a reduced cost of zero.
 func (n *network) raiseSettled() error {
 	s := &n.search
 	n.reopenFrom(0)
 	for _, v := range s.near[:s.settled] {
-		if n.raise(v, s.reach-s.dists[v]); n.prices[v] > maxPotential {
+		if n.raise(v, s.sinkDist-s.dists[v]); n.prices[v] > maxPotential {
 			return ErrOverflow
 		}
 	}

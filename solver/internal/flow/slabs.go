@@ -21,9 +21,9 @@ func (s *slabs) next() []arc {
 	return s.all[s.used-1]
 }
 
-// carve returns an empty list with room for size arcs. spare is what the caller
+// alloc returns an empty list with room for size arcs. spare is what the caller
 // has left of its last slab.
-func (s *slabs) carve(spare *[]arc, size int) []arc {
+func (s *slabs) alloc(spare *[]arc, size int) []arc {
 	if size > slabArcs/4 {
 		return make([]arc, 0, size)
 	}

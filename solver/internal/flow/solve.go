@@ -13,7 +13,7 @@ import (
 // reading them all.
 const listWant = 16
 
-// Solve returns an optimal flow, or a *Cut. progress, unless nil, hears how many
+// Solve returns an optimal flow, or a *Cut. progress, unless nil, is told how many
 // of the nodes with flow to send in the current pass are done.
 //
 // Any starting prices lead to the optimum, but bad ones lead there slowly. Solve
@@ -21,12 +21,12 @@ const listWant = 16
 func Solve(ctx context.Context, p *Problem, progress func(done, total int)) (*Solution, error) {
 	n := &network{meter: meter{ctx: ctx, progress: progress}}
 	if p.Costs.Base == nil {
-		n.leastWant = listWant
+		n.minWant = listWant
 	} else if !price.Indexes(p.Costs) {
-		n.leastWant = min(listWant, p.Costs.RowWork()/50)
+		n.minWant = min(listWant, p.Costs.RowWork()/50)
 	}
-	if patience := p.patience(); patience > 0 {
-		if solution, err := n.direct(p, patience); !errors.Is(err, errHard) {
+	if budgetFactor := p.budgetFactor(); budgetFactor > 0 {
+		if solution, err := n.direct(p, budgetFactor); !errors.Is(err, errPoorPrices) {
 			return solution, err
 		}
 	}
@@ -34,15 +34,15 @@ func Solve(ctx context.Context, p *Problem, progress func(done, total int)) (*So
 	case p.Costs.Base == nil:
 		return n.auctionToExact(p)
 	case p.isList():
-		return n.viaExchange(p, p.Costs.Signed(p.Costs.Base.At(0, 0)))
+		return n.viaTransshipment(p, p.Costs.Signed(p.Costs.Base.At(0, 0)))
 	default:
 		return n.coarseToFine(p)
 	}
 }
 
-// patience says how long to try zero prices, as a multiple of the work of listing
+// budgetFactor says how long to try zero prices, as a multiple of the work of listing
 // the first candidates.
-func (p *Problem) patience() int {
+func (p *Problem) budgetFactor() int {
 	switch {
 	case p.isSmall(), p.Costs.Base == nil && p.hasLimits():
 		return noBudget
@@ -86,16 +86,16 @@ func (p *Problem) isLopsided() bool {
 }
 
 // direct solves from zero prices.
-func (n *network) direct(p *Problem, patience int) (*Solution, error) {
+func (n *network) direct(p *Problem, budgetFactor int) (*Solution, error) {
 	return oriented(p, p.startsAtCols(), func(p *Problem) (*Solution, error) {
-		return n.solveFrom(p, p.firstGuess(), patience)
+		return n.solveFrom(p, p.initialPrices(), budgetFactor)
 	})
 }
 
-// firstGuess is zero prices, unless the columns have too little room for the rows'
-// demands. Then some row goes short, and prices must come near the penalty.
-func (p *Problem) firstGuess() *Solution {
-	if p.Penalty == 0 || len(p.Cols.Groups) == 0 || p.Cols.room() >= p.Rows.demand() {
+// initialPrices is zero prices, unless the columns have too little capacity for the
+// rows' demands. Then some row goes short, and prices must come near the penalty.
+func (p *Problem) initialPrices() *Solution {
+	if p.Penalty == 0 || len(p.Cols.Groups) == 0 || p.Cols.usableCapacity() >= p.Rows.demand() {
 		return &Solution{}
 	}
 	full := []int64{-p.Penalty}

@@ -8,15 +8,15 @@ import (
 
 // start begins a first pass, from a guess at the potentials of the columns and
 // groups. It gives each row the price of its cheapest pair, or of its parent if
-// that is lower, so that no arc is shorter than zero. It returns the rows.
-func (n *network) start(p *Problem, guess *Solution, patience int) ([]int32, error) {
+// that is lower, so that no reduced cost is negative. It returns the rows.
+func (n *network) start(p *Problem, guess *Solution, budgetFactor int) ([]int32, error) {
 	n.restart()
 	if err := n.load(p, guess); err != nil {
 		return nil, err
 	}
 	n.pricer = price.New(n.Costs, n.colPrices())
 	rows := n.rowsAndLimits()
-	if err := n.listUnlessContended(rows, patience != noBudget && !p.isList()); err != nil {
+	if err := n.listUnlessContended(rows, budgetFactor != noBudget && !p.isList()); err != nil {
 		return nil, err
 	}
 	for _, v := range rows {
@@ -28,24 +28,24 @@ func (n *network) start(p *Problem, guess *Solution, patience int) ([]int32, err
 		n.prices[v], node.tied = least, false
 	}
 	n.balance()
-	if patience != noBudget {
-		n.budget = patience*(n.work+100*max(len(rows), p.Rows.demand())) + checkInterval
+	if budgetFactor != noBudget {
+		n.budget = budgetFactor*(n.work+100*max(len(rows), p.Rows.demand())) + checkInterval
 	}
 	return rows, nil
 }
 
 // resume begins a later pass, from the outcome of the last. It returns the rows
 // that have excess, or whose group has.
-func (n *network) resume(p *Problem, half *Solution) ([]int32, error) {
-	if err := n.load(p, half); err != nil {
+func (n *network) resume(p *Problem, previous *Solution) ([]int32, error) {
+	if err := n.load(p, previous); err != nil {
 		return nil, err
 	}
 	n.balance()
-	n.pricer = &price.Pricer{} // hears of the prices that rise before they are indexed
+	n.pricer = &price.Pricer{} // relabel calls Raise, and there is no index to update yet
 	// The last pass left these as low as they go, which ties them to many rows.
 	for col := range int32(n.Costs.Cols) {
 		if n.excess[col] == 0 {
-			n.lift(col)
+			n.relabel(col)
 		}
 		if err := n.check(); err != nil {
 			return nil, err
@@ -55,22 +55,22 @@ func (n *network) resume(p *Problem, half *Solution) ([]int32, error) {
 	rows := slices.DeleteFunc(n.rowsAndLimits(), func(v int32) bool {
 		return n.excess[v] <= 0 && (len(n.below) == 0 || n.excess[n.nodes[v].parent] <= 0)
 	})
-	return rows, n.list(rows, n.leastWant)
+	return rows, n.list(rows, n.minWant)
 }
 
-// listUnlessContended lists the rows' candidates. If it is wary, it fails with
-// errHard as soon as they show contention, which only grows with more rows.
-func (n *network) listUnlessContended(rows []int32, wary bool) error {
-	if !wary {
+// listUnlessContended lists the rows' candidates. With failFast, it fails with
+// errPoorPrices as soon as they show contention, which only grows with more rows.
+func (n *network) listUnlessContended(rows []int32, failFast bool) error {
+	if !failFast {
 		return n.list(rows, n.firstWant())
 	}
 	// Points in space are in order, so the first of them are no fair sample.
 	for from, to := 0, len(rows)>>(3*oneIf(!n.isInSpace())); from < len(rows); from, to = to, min(2*to+1, len(rows)) {
-		if err := n.list(rows[from:to], n.leastWant); err != nil {
+		if err := n.list(rows[from:to], n.minWant); err != nil {
 			return err
 		}
 		if n.isContended(rows[:to]) {
-			return errHard
+			return errPoorPrices
 		}
 	}
 	return nil

@@ -65,12 +65,12 @@ func extent(values []float64, first, step int) (lo, hi float64) {
 	return lo, hi
 }
 
-// Padded rounds n up to whole blocks.
+// Padded rounds n up to full blocks.
 func Padded(n int) int { return (n + Block - 1) / Block * Block }
 
 // Costs fills dst with the costs from p to the points of c that start at from.
 // Both from and len(dst) must be multiples of Block.
-func (r *Ruler) Costs(dst []int64, p []float64, c *Cloud, from int) {
+func (r *Metric) Costs(dst []int64, p []float64, c *Cloud, from int) {
 	c.once.Do(c.layOutBlocks)
 	blocks := c.blocks[from*c.dims : (from+len(dst))*c.dims]
 	if !r.vectorCosts(dst, p, blocks) {
@@ -82,7 +82,7 @@ func (r *Ruler) Costs(dst []int64, p []float64, c *Cloud, from int) {
 const pickDims = 4
 
 // Pick fills dst with the costs from p to the listed points of c.
-func (r *Ruler) Pick(dst []int64, p []float64, c *Cloud, indices []int32) {
+func (r *Metric) Pick(dst []int64, p []float64, c *Cloud, indices []int32) {
 	if dims := c.dims; dims <= pickDims && r.Curve != Arc {
 		var block [pickDims * Block]float64
 		var costs [Block]int64
@@ -116,7 +116,7 @@ func (c *Cloud) layOutBlocks() {
 }
 
 // plainCosts is the portable twin of vectorCosts.
-func (r *Ruler) plainCosts(dst []int64, p, blocks []float64) {
+func (r *Metric) plainCosts(dst []int64, p, blocks []float64) {
 	for ; len(dst) > 0; dst = dst[Block:] {
 		var gaps [Block]float64
 		for _, x := range p {

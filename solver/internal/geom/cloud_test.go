@@ -10,7 +10,7 @@ import (
 func TestCostsAgreeWithTheirPlainTwins(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 3000 {
-		r := &Ruler{Norm: Norm(random.IntN(3)), Curve: Curve(random.IntN(3)), Scale: math.Pow10(random.IntN(17)), MaxGap: 60 * random.Float64()}
+		r := &Metric{Norm: Norm(random.IntN(3)), Curve: Curve(random.IntN(3)), Scale: math.Pow10(random.IntN(17)), MaxGap: 60 * random.Float64()}
 		c := NewCloud(1+random.IntN(50), 1+random.IntN(5))
 		for i := range c.flat {
 			// Eighths make costs that end in a half.
@@ -38,8 +38,8 @@ func TestCostsAgreeWithTheirPlainTwins(t *testing.T) {
 		c.Box(from, c.n, lo, hi)
 		for i := from; i < c.n; i++ {
 			want := r.Cost(r.Norm.Gap(p, c.At(i)))
-			if got[i] != want || r.Least(p, lo, hi) > want || want != Forbidden && r.Most(p, lo, hi) < want {
-				t.Fatalf("%+v: got %d in a box from %d to %d, want %d", r, got[i], r.Least(p, lo, hi), r.Most(p, lo, hi), want)
+			if got[i] != want || r.LowerBound(p, lo, hi) > want || want != Forbidden && r.UpperBound(p, lo, hi) < want {
+				t.Fatalf("%+v: got %d in a box from %d to %d, want %d", r, got[i], r.LowerBound(p, lo, hi), r.UpperBound(p, lo, hi), want)
 			}
 		}
 	}

@@ -6,13 +6,13 @@ import "golang.org/x/sys/cpu"
 
 // vectorCosts is plainCosts in AVX2. It returns false, with dst undefined, if
 // it cannot do the work: it has no arcsine, and converts only costs below 2^52.
-func (r *Ruler) vectorCosts(dst []int64, p, blocks []float64) bool {
+func (r *Metric) vectorCosts(dst []int64, p, blocks []float64) bool {
 	return cpu.X86.HasAVX2 && r.Curve != Arc && len(dst) > 0 && len(p) > 0 &&
 		costsAVX2(r, dst, p, blocks)
 }
 
 //go:noescape
-func costsAVX2(r *Ruler, dst []int64, p, blocks []float64) (ok bool)
+func costsAVX2(r *Metric, dst []int64, p, blocks []float64) (ok bool)
 
 func (s *Sketch) estimate(values, prices, p, blocks []float32) {
 	if cpu.X86.HasAVX2 && len(values) > 0 {

@@ -18,7 +18,7 @@ loop: \
 	JLT  loop; \
 	JMP  lengths
 
-// Adding 2^52 to a whole number below it leaves that number in the low bits.
+// Adding 2^52 to an integer below it leaves that number in the low bits.
 // Y10 gathers the high bits, which are zero unless a cost was too large.
 #define STORE(at, length, far) \
 	VMULPD   Y14, length, length; \
@@ -34,7 +34,7 @@ loop: \
 
 #define SPREAD(bits, x, y) MOVQ bits, AX; VMOVQ AX, x; VPBROADCASTQ x, y
 
-// func costsAVX2(r *Ruler, dst []int64, p, blocks []float64) (ok bool)
+// func costsAVX2(r *Metric, dst []int64, p, blocks []float64) (ok bool)
 TEXT ·costsAVX2(SB), NOSPLIT, $0-81
 	MOVQ r+0(FP), R8
 	MOVQ dst_base+8(FP), DI
@@ -42,8 +42,8 @@ TEXT ·costsAVX2(SB), NOSPLIT, $0-81
 	MOVQ p_base+32(FP), BX
 	MOVQ p_len+40(FP), DX
 	MOVQ blocks_base+56(FP), SI
-	VBROADCASTSD Ruler_Scale(R8), Y14
-	VBROADCASTSD Ruler_MaxGap(R8), Y13
+	VBROADCASTSD Metric_Scale(R8), Y14
+	VBROADCASTSD Metric_MaxGap(R8), Y13
 	SPREAD($0x7fffffffffffffff, X15, Y15) // all but the sign
 	SPREAD($0x3fdfffffffffffff, X12, Y12) // almostHalf
 	SPREAD($0x4330000000000000, X11, Y11) // 2^52
@@ -55,7 +55,7 @@ block:
 	VPXOR Y2, Y2, Y2
 	VPXOR Y3, Y3, Y3
 	XORQ AX, AX
-	CMPQ Ruler_Norm(R8), $const_SumAbs
+	CMPQ Metric_Norm(R8), $const_SumAbs
 	JEQ  sums
 	JGT  maxima
 	GAPS(squares, SQUARE)
@@ -67,7 +67,7 @@ lengths:
 	VCMPPD $14, Y13, Y1, Y7
 	VCMPPD $14, Y13, Y2, Y8
 	VCMPPD $14, Y13, Y3, Y9
-	CMPQ Ruler_Curve(R8), $const_Root
+	CMPQ Metric_Curve(R8), $const_Root
 	JNE  store
 	VSQRTPD Y0, Y0
 	VSQRTPD Y1, Y1

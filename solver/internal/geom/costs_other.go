@@ -2,7 +2,7 @@
 
 package geom
 
-func (*Ruler) vectorCosts([]int64, []float64, []float64) bool { return false }
+func (*Metric) vectorCosts([]int64, []float64, []float64) bool { return false }
 
 func (s *Sketch) estimate(values, prices, p, blocks []float32) {
 	s.plainEstimate(values, prices, p, blocks)

@@ -6,14 +6,14 @@ import "math"
 const SketchBlock = 32
 
 // Sketch holds two clouds in single precision, moved and shrunk to fit between
-// -1 and 1. It estimates their costs several times faster than a Ruler gives them.
+// -1 and 1. It estimates their costs several times faster than a Metric gives them.
 type Sketch struct {
 	// Margin is the most by which an estimate exceeds its cost.
 	Margin float64
 
 	// widest bounds the costs, and drift the error of an estimate, before rounding.
-	widest, drift float64
-	arc           *arcSketch
+	widest, maxError float64
+	arc              *arcSketch
 
 	norm  Norm
 	curve Curve
@@ -28,16 +28,16 @@ type Sketch struct {
 
 // NewSketch returns nil if single precision will not do. Pairs that are clearly
 // beyond MaxGap are estimated at infinity.
-func NewSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
+func NewSketch(r *Metric, rows, cols *Cloud, negate bool) *Sketch {
 	if r.Curve != Arc {
 		return newSketch(r, rows, cols, negate)
 	}
-	s := newSketch(&Ruler{Norm: r.Norm, Curve: Root, Scale: 0.5, MaxGap: r.MaxGap}, rows, cols, false)
+	s := newSketch(&Metric{Norm: r.Norm, Curve: Root, Scale: 0.5, MaxGap: r.MaxGap}, rows, cols, false)
 	if s == nil {
 		return nil
 	}
 	// The arcsine is steep near one, so a chord's error is taken off beforehand.
-	s.arc = &arcSketch{shift: -float32(s.drift), scale: float32(r.Scale), free: make([]float32, len(s.cols)/s.dims)}
+	s.arc = &arcSketch{shift: -float32(s.maxError), scale: float32(r.Scale), zeros: make([]float32, len(s.cols)/s.dims)}
 	if negate {
 		s.arc.shift, s.arc.scale = -s.arc.shift, -s.arc.scale
 	}
@@ -48,11 +48,11 @@ func NewSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
 // arcSketch turns estimates of half chords into those of an Arc's costs.
 type arcSketch struct {
 	shift, scale float32
-	// free is a price of zero for every column.
-	free []float32
+	// zeros is a price of zero for every column.
+	zeros []float32
 }
 
-func newSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
+func newSketch(r *Metric, rows, cols *Cloud, negate bool) *Sketch {
 	dims := cols.dims
 	lo, hi, centre := make([]float64, dims), make([]float64, dims), make([]float64, dims)
 	cols.Box(0, cols.n, lo, hi)
@@ -78,9 +78,9 @@ func newSketch(r *Ruler, rows, cols *Cloud, negate bool) *Sketch {
 		cols: make([]float32, (cols.n+SketchBlock-1)/SketchBlock*SketchBlock*dims),
 	}
 	// Each step errs by 2^-24 of the longest distance, and a cost is rounded.
-	s.drift = float64(s.widest * float64(dims+8) * 0x1p-23)
-	s.Margin = 0.5 + s.drift
-	s.longest = float32((float64(r.Curve.Length(r.MaxGap)*r.Scale) + s.drift) / factor)
+	s.maxError = float64(s.widest * float64(dims+8) * 0x1p-23)
+	s.Margin = 0.5 + s.maxError
+	s.longest = float32((float64(r.Curve.Length(r.MaxGap)*r.Scale) + s.maxError) / factor)
 	if negate {
 		s.factor = -s.factor
 	}
@@ -104,7 +104,7 @@ func (s *Sketch) Estimate(values, prices []float32, row, from int) {
 		s.estimate(values, prices[:len(values)], p, blocks)
 		return
 	}
-	s.estimate(values, s.arc.free[:len(values)], p, blocks)
+	s.estimate(values, s.arc.zeros[:len(values)], p, blocks)
 	arcs(values, prices, s.arc.shift, s.arc.scale)
 }
 

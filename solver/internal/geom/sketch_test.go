@@ -21,12 +21,12 @@ func scatter(random *rand.Rand, n int, centre []float64) *Cloud {
 
 func TestEstimatesAreWithinTheMargin(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	rulers := []Ruler{{Curve: Root}, {}, {Norm: SumAbs}, {Norm: MaxAbs}}
+	metrics := []Metric{{Curve: Root}, {}, {Norm: SumAbs}, {Norm: MaxAbs}}
 	cut := 0
 	for round := range 2000 {
 		centre := slices.Repeat([]float64{math.Pow10(random.IntN(12))}, 1+random.IntN([]int{3, 100}[round/4%2]))
 		rows, cols := scatter(random, 3, centre), scatter(random, SketchBlock*(1+random.IntN(3)), centre)
-		r, negate := rulers[round%4], random.IntN(2) == 0
+		r, negate := metrics[round%4], random.IntN(2) == 0
 		r.Scale = math.Pow10(random.IntN(10))
 		// A pair at the very limit is allowed.
 		r.MaxGap = []float64{math.Inf(1), r.Norm.Gap(rows.At(1), cols.At(0))}[random.IntN(2)]
@@ -74,7 +74,7 @@ func TestNoArcIsEstimatedAboveItsCost(t *testing.T) {
 			length := math.Sqrt(SumSquares.Gap(p, make([]float64, 3)))
 			p[0], p[1], p[2] = p[0]/length, p[1]/length, p[2]/length
 		}
-		r := &Ruler{Curve: Arc, Scale: math.Pow10(random.IntN(14))}
+		r := &Metric{Curve: Arc, Scale: math.Pow10(random.IntN(14))}
 		r.MaxGap = []float64{math.Inf(1), r.Norm.Gap(rows.At(0), cols.At(0))}[random.IntN(2)]
 
 		s := NewSketch(r, rows, cols, negate)

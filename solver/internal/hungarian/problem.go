@@ -37,17 +37,17 @@ type Solution struct {
 // ErrTooManyPairs reports a matching that grew past Problem.MaxPairs.
 var ErrTooManyPairs = errors.New("the matching has too many pairs")
 
-// Stuck is the proof that a problem has no matching. The demands of Points
+// HallViolator is the proof that a problem has no matching. The demands of Points
 // together exceed what the other side can give them: from each point there, the
 // lesser of its capacity and its allowed pairs with Points.
-type Stuck struct {
+type HallViolator struct {
 	// Right says that Points are right points.
 	Right bool
 	// Points are in rising order.
 	Points []int
 }
 
-func (s *Stuck) Error() string {
+func (s *HallViolator) Error() string {
 	side := "left"
 	if s.Right {
 		side = "right"

@@ -48,7 +48,7 @@ func Solve(ctx context.Context, p Problem) (*Solution, error) {
 					return nil, err
 				}
 				if !found {
-					return nil, &Stuck{Right: t == fromRight, Points: t.near.treePoints()}
+					return nil, &HallViolator{Right: t == fromRight, Points: t.near.treePoints()}
 				}
 				t.augment(end)
 				if p.MaxPairs > 0 && left.pairs > p.MaxPairs {

@@ -131,8 +131,8 @@ func bruteForce(p Problem) outcome {
 func solveAndCheck(t *testing.T, p Problem) (o outcome, feasible bool) {
 	t.Helper()
 	s, err := Solve(t.Context(), p)
-	if stuck, ok := errors.AsType[*Stuck](err); ok && p.Penalty == 0 {
-		checkStuck(t, p, stuck)
+	if violator, ok := errors.AsType[*HallViolator](err); ok && p.Penalty == 0 {
+		checkStuck(t, p, violator)
 		return outcome{}, false
 	}
 	if err != nil {
@@ -178,19 +178,19 @@ func checkPoints(t *testing.T, p Problem, s *Solution) {
 	}
 }
 
-func checkStuck(t *testing.T, p Problem, stuck *Stuck) {
+func checkStuck(t *testing.T, p Problem, violator *HallViolator) {
 	t.Helper()
 	own, others, cost := p.Left, p.Right, costFunc(p.Cost)
-	if stuck.Right {
+	if violator.Right {
 		own, others, cost = others, own, transposed(cost)
 	}
 	demand, available := 0, 0
-	for _, i := range stuck.Points {
+	for _, i := range violator.Points {
 		demand += own[i].Demand
 	}
 	for j, b := range others {
 		open := 0
-		for _, i := range stuck.Points {
+		for _, i := range violator.Points {
 			if _, allowed := cost(i, j); allowed {
 				open++
 			}
@@ -198,7 +198,7 @@ func checkStuck(t *testing.T, p Problem, stuck *Stuck) {
 		available += min(open, b.Capacity)
 	}
 	if demand <= available {
-		t.Fatalf("%+v demand %d, and %d are open to them", *stuck, demand, available)
+		t.Fatalf("%+v demand %d, and %d are open to them", *violator, demand, available)
 	}
 }
 

@@ -8,14 +8,14 @@ import (
 	"sync/atomic"
 )
 
-// chunkWork is the work, in rough nanoseconds, between two looks at the context.
+// chunkWork is the work, in estimated nanoseconds, between two looks at the context.
 const chunkWork = 1 << 16
 
 // workerWork is the least work for which waking another thread pays.
 const workerWork = 1 << 20
 
-// For calls body on chunks [from, to) that cover [0, n). itemWork is the rough
-// cost of one item in nanoseconds. Each goroutine gets its body from start, so
+// For calls body on chunks [from, to) that cover [0, n). itemWork is the estimated
+// time of one item in nanoseconds. Each goroutine gets its body from start, so
 // a body may own scratch space.
 //
 // For returns the error of the lowest chunk that failed, whatever the number of

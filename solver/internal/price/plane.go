@@ -8,7 +8,7 @@ import (
 
 const (
 	planeDims = 3
-	// A sieve is through with planeCols columns before planes could save it much.
+	// A filter finishes planeCols columns before planes could save it much.
 	planeCols = 4096
 	// planeSample is about the number of prices that give the slope.
 	planeSample = 32
@@ -18,8 +18,8 @@ const (
 // apart, prices fall about as fast as distance grows, so a level floor is too
 // low by the cell's width and prunes little. A plane's error is second order.
 type plane struct {
-	fitted               bool
-	centre, reach, slope [planeDims]float64
+	fitted                   bool
+	centre, halfWidth, slope [planeDims]float64
 	// height is the floor at the centre, above the cell's least price.
 	height float64
 }
@@ -30,7 +30,7 @@ func (p *plane) fit(cols *geom.Cloud, from int, prices []int64, least int64, lo,
 	dims := len(lo)
 	for k := range dims {
 		p.centre[k] = lo[k]/2 + hi[k]/2
-		p.reach[k] = max(hi[k]-p.centre[k], p.centre[k]-lo[k])
+		p.halfWidth[k] = max(hi[k]-p.centre[k], p.centre[k]-lo[k])
 	}
 	// Sums of products of the offsets, a constant one, and the price.
 	var sums [planeDims + 1][planeDims + 2]float64
@@ -47,7 +47,7 @@ func (p *plane) fit(cols *geom.Cloud, from int, prices []int64, least int64, lo,
 		}
 	}
 	var solution [planeDims + 1]float64
-	for range 6 { // Gauss-Seidel: a rough slope will do
+	for range 6 { // Gauss-Seidel: an approximate slope will do
 		for a := dims; a >= 0; a-- {
 			rest := sums[a][dims+1]
 			for b := range dims + 1 {
@@ -75,7 +75,7 @@ func (p *plane) fit(cols *geom.Cloud, from int, prices []int64, least int64, lo,
 }
 
 // bound returns a floor under cost plus price, above the cell's least price.
-func (p *plane) bound(r *geom.Ruler, from []float64, negate bool) int64 {
+func (p *plane) bound(r *geom.Metric, from []float64, negate bool) int64 {
 	var floor, size float64
 	if negate {
 		floor, size = p.lowestCorner(r, from)
@@ -83,7 +83,7 @@ func (p *plane) bound(r *geom.Ruler, from []float64, negate bool) int64 {
 		floor, size = p.underTangent(r, from)
 	}
 	for k := range from {
-		size += float64(math.Abs(p.slope[k]) * p.reach[k])
+		size += float64(math.Abs(p.slope[k]) * p.halfWidth[k])
 	}
 	// A cost may be rounded down by a half, and floats err by a part of size.
 	floor += p.height - 0.5 - float64(1e-12*(size+math.Abs(p.height)))
@@ -95,7 +95,7 @@ func (p *plane) bound(r *geom.Ruler, from []float64, negate bool) int64 {
 
 // underTangent uses that the cost is convex, and so lies above its tangent at
 // the centre. size is the magnitude of the terms.
-func (p *plane) underTangent(r *geom.Ruler, from []float64) (floor, size float64) {
+func (p *plane) underTangent(r *geom.Metric, from []float64) (floor, size float64) {
 	var gradient [planeDims]float64
 	gap := 0.0
 	for k, x := range from {
@@ -130,14 +130,14 @@ func (p *plane) underTangent(r *geom.Ruler, from []float64) (floor, size float64
 	size = floor
 	for k := range from {
 		rise := float64(steepness * gradient[k])
-		floor -= float64(math.Abs(rise+p.slope[k]) * p.reach[k])
-		size += float64(math.Abs(rise) * p.reach[k])
+		floor -= float64(math.Abs(rise+p.slope[k]) * p.halfWidth[k])
+		size += float64(math.Abs(rise) * p.halfWidth[k])
 	}
 	return floor, size
 }
 
 // lowestCorner uses that a negated cost is concave, and so is least at a corner.
-func (p *plane) lowestCorner(r *geom.Ruler, from []float64) (floor, size float64) {
+func (p *plane) lowestCorner(r *geom.Metric, from []float64) (floor, size float64) {
 	if r.Curve == geom.Arc {
 		return math.NaN(), 0 // corners leave the sphere, where Arc is not convex
 	}
@@ -145,7 +145,7 @@ func (p *plane) lowestCorner(r *geom.Ruler, from []float64) (floor, size float64
 	for corner := range 1 << len(from) {
 		gap, rise := 0.0, 0.0
 		for k, x := range from {
-			offset := float64(p.reach[k] * float64(corner>>k&1*2-1))
+			offset := float64(p.halfWidth[k] * float64(corner>>k&1*2-1))
 			gap = r.Norm.Add(gap, p.centre[k]-x+offset)
 			rise += float64(p.slope[k] * offset)
 		}

@@ -17,47 +17,47 @@ const (
 // Pricer answers queries on one table. Prices may rise between queries, but
 // never fall. Queries may run together while no other method does.
 type Pricer struct {
-	table *cost.Table
-	tree  *tree  // nil if rows are scanned whole
-	sieve *sieve // nil if costs cannot be estimated
+	table  *cost.Table
+	tree   *tree   // nil if rows are scanned in full
+	filter *filter // nil if costs cannot be estimated
 }
 
 // Trees pay for themselves only on many columns with few coordinates.
 const (
 	treeCols = 512
 	treeDims = 8
-	// sieveLeaf is the number of columns that are estimated as fast as markBits
+	// filterLeaf is the number of columns that are estimated as fast as markBits
 	// are computed.
-	sieveLeaf = 256
+	filterLeaf = 256
 )
 
 // New returns a Pricer for columns that start at the given prices.
 func New(table *cost.Table, prices []int64) *Pricer {
-	p := &Pricer{table: table, sieve: newSieve(table, prices)}
+	p := &Pricer{table: table, filter: newFilter(table, prices)}
 	if points, ok := table.Base.(*cost.Points); ok && Indexes(table) {
 		leafSize := markBits
-		// Should the sieve fail, a large leaf of arcs would be slow to compute.
-		if p.sieve != nil && points.Ruler.Curve != geom.Arc {
-			leafSize = sieveLeaf
+		// Should the filter fail, a large leaf of arcs would be slow to compute.
+		if p.filter != nil && points.Metric.Curve != geom.Arc {
+			leafSize = filterLeaf
 		}
 		p.tree = newTree(points, table.Negate, prices, leafSize)
 	}
 	return p
 }
 
-// Indexes reports whether a Pricer can answer without scanning a whole row.
+// Indexes reports whether a Pricer can answer without scanning a full row.
 func Indexes(table *cost.Table) bool {
 	points, ok := table.Base.(*cost.Points)
 	return ok && table.Cols*points.Work() > 5*treeCols && points.Cols.Dims() <= treeDims
 }
 
-// QueryWork is the rough time of a query for a few columns, in nanoseconds.
+// QueryWork is the estimated time of a query for a few columns, in nanoseconds.
 func (p *Pricer) QueryWork() int {
 	work := p.table.RowWork()
 	if p.tree != nil {
 		work = min(work, 1<<10)
 	}
-	if p.sieve != nil {
+	if p.filter != nil {
 		return 200 + work/4
 	}
 	return work
@@ -81,7 +81,7 @@ func (p *Pricer) Cheapest(q *Query) {
 		q.skip(e.Col)
 	}
 	switch {
-	case p.sift(q):
+	case p.tryFilter(q):
 	case p.tree != nil && !p.scanIsFaster(q):
 		p.tree.search(q, 1, nil)
 	default:
@@ -97,21 +97,21 @@ func (q *Query) offerAll(listed []cost.Entry) {
 	}
 }
 
-// sift answers q with the sieve, unless ties or rounding leave that too many
+// tryFilter answers q with the filter, unless ties or rounding leave that too many
 // columns or too few. Then it leaves q as it was.
-func (p *Pricer) sift(q *Query) bool {
-	if p.sieve == nil || !p.sieve.begin(q) {
+func (p *Pricer) tryFilter(q *Query) bool {
+	if p.filter == nil || !p.filter.begin(q) {
 		return false
 	}
 	floor := q.Floor
-	// The small leaves of a small tree are for exact costs, and would only slow a sieve.
+	// The small leaves of a small tree are for exact costs, and would only slow a filter.
 	if p.tree != nil && p.table.RowWork() >= 100*q.Want && (!p.tree.sloping || p.table.Cols > planeCols) {
-		p.tree.search(q, 1, p.sieve)
+		p.tree.search(q, 1, p.filter)
 	} else {
-		p.sieve.pour(q, 0, p.table.Cols)
+		p.filter.estimate(q, 0, p.table.Cols)
 	}
 	listed := len(q.Found)
-	if p.sieve.collect(q) && (q.Floor == floor || 4*(len(q.Found)-listed) >= q.Want) {
+	if p.filter.collect(q) && (q.Floor == floor || 4*(len(q.Found)-listed) >= q.Want) {
 		if len(q.Found) > 2*q.Want {
 			q.trim()
 		}
@@ -123,8 +123,8 @@ func (p *Pricer) sift(q *Query) bool {
 
 // Raise tells the Pricer the new price of a column that is not closed.
 func (p *Pricer) Raise(col int32, price int64) {
-	if p.sieve != nil {
-		p.sieve.setPrice(col, price)
+	if p.filter != nil {
+		p.filter.setPrice(col, price)
 	}
 }
 
@@ -146,8 +146,8 @@ func (p *Pricer) CheapestOf(q *Query, cols []int32) {
 
 // Close tells the Pricer that queries with Open set will price col as Closed.
 func (p *Pricer) Close(col int32) {
-	if p.sieve != nil {
-		p.sieve.open[col] = infinity
+	if p.filter != nil {
+		p.filter.open[col] = infinity
 	}
 	if p.tree != nil {
 		p.tree.count(int(col), -1)
@@ -156,17 +156,18 @@ func (p *Pricer) Close(col int32) {
 
 // Reopen undoes Close.
 func (p *Pricer) Reopen(col int32) {
-	if p.sieve != nil {
-		p.sieve.open[col] = p.sieve.prices[col]
+	if p.filter != nil {
+		p.filter.open[col] = p.filter.prices[col]
 	}
 	if p.tree != nil {
 		p.tree.count(int(col), +1)
 	}
 }
 
-// Tend keeps queries fast as prices rise. Call it with the Work of each one.
-func (p *Pricer) Tend(prices []int64, work int) {
+// Refit tightens the tree's floors, which loosen as prices rise, when that is due.
+// Call it with the Work of each query.
+func (p *Pricer) Refit(prices []int64, work int) {
 	if p.tree != nil {
-		p.tree.tend(prices, work)
+		p.tree.refit(prices, work)
 	}
 }

@@ -38,7 +38,7 @@ func TestKernelsAgreeWithTheirPlainTwins(t *testing.T) {
 	}
 }
 
-func TestSieveKernelsAgreeWithTheirPlainTwins(t *testing.T) {
+func TestFilterKernelsAgreeWithTheirPlainTwins(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 2000 {
 		values := make([]float32, markBits*(1+random.IntN(8)))
@@ -61,7 +61,7 @@ func TestSieveKernelsAgreeWithTheirPlainTwins(t *testing.T) {
 	}
 }
 
-// sphere returns unit vectors about a centre, which suit every ruler.
+// sphere returns unit vectors about a centre, which suit every metric.
 func sphere(t *testing.T, random *rand.Rand, n int) *geom.Cloud {
 	t.Helper()
 	c, centre := geom.NewCloud(n, 3), []float64{random.NormFloat64(), random.NormFloat64(), random.NormFloat64()}
@@ -86,13 +86,13 @@ func sphere(t *testing.T, random *rand.Rand, n int) *geom.Cloud {
 func TestNoPointUndercutsTheFloor(t *testing.T) {
 	const rows = 30
 	random := rand.New(rand.NewPCG(1, 1))
-	rulers := []geom.Ruler{{Curve: geom.Root}, {Curve: geom.Arc}, {}, {Norm: geom.SumAbs}, {Norm: geom.MaxAbs}}
+	metrics := []geom.Metric{{Curve: geom.Root}, {Curve: geom.Arc}, {}, {Norm: geom.SumAbs}, {Norm: geom.MaxAbs}}
 	for round := range 60 {
-		ruler, cols := rulers[round%len(rulers)], []int{200, 1500, planeCols + 100}[round%3]
-		ruler.Scale, ruler.MaxGap = math.Pow10(1+random.IntN(9)), math.Inf(1)
+		metric, cols := metrics[round%len(metrics)], []int{200, 1500, planeCols + 100}[round%3]
+		metric.Scale, metric.MaxGap = math.Pow10(1+random.IntN(9)), math.Inf(1)
 		checkQueries(t, random, &cost.Table{
 			Rows: rows, Cols: cols, Negate: round%4 == 0,
-			Base: &cost.Points{Rows: sphere(t, random, rows), Cols: sphere(t, random, cols), Ruler: &ruler},
+			Base: &cost.Points{Rows: sphere(t, random, rows), Cols: sphere(t, random, cols), Metric: &metric},
 		})
 	}
 }
@@ -155,7 +155,7 @@ func TestAnOutlierDoesNotMakeQueriesReadEveryColumn(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	points := &cost.Points{
 		Rows: geom.NewCloud(2, 3), Cols: sphere(t, random, cols),
-		Ruler: &geom.Ruler{Curve: geom.Root, Scale: 1e6, MaxGap: math.Inf(1)},
+		Metric: &geom.Metric{Curve: geom.Root, Scale: 1e6, MaxGap: math.Inf(1)},
 	}
 	copy(points.Rows.At(0), points.Cols.At(0))
 	points.Rows.At(1)[0] = 1e7

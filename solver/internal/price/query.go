@@ -33,18 +33,18 @@ type Query struct {
 	Floor int64
 	// Found holds columns keyed by value: cost plus price plus surcharge.
 	Found []nth.Item[int64]
-	// Work is the rough time taken, in nanoseconds.
+	// Work is the estimated time taken, in nanoseconds.
 	Work int
 
 	// least holds the lowest values so far, if few are wanted.
-	least   [fewWanted]int64
-	skipped []uint32 // stamp, for the columns in Skip
-	stamp   uint32
-	scratch scratch
-	sifting sifting
+	least     [fewWanted]int64
+	skipped   []uint32 // stamp, for the columns in Skip
+	stamp     uint32
+	scratch   scratch
+	filtering filtering
 }
 
-var noneYet = [fewWanted]int64(slices.Repeat([]int64{Infinity}, fewWanted))
+var allInfinite = [fewWanted]int64(slices.Repeat([]int64{Infinity}, fewWanted))
 
 func (q *Query) begin(cols, work int) {
 	q.stamp++
@@ -54,7 +54,7 @@ func (q *Query) begin(cols, work int) {
 	for _, col := range q.Skip {
 		q.skipped[col] = q.stamp
 	}
-	q.least = noneYet
+	q.least = allInfinite
 	q.Found, q.Work = q.Found[:0], 20+2*len(q.Skip)+3*work
 }
 
@@ -111,7 +111,7 @@ func (q *Query) finish() {
 // and drops the others.
 func (q *Query) trim() {
 	q.Work += 5 * len(q.Found)
-	if floor, ok := q.roughFloor(); ok {
+	if floor, ok := q.histogramFloor(); ok {
 		q.Floor = min(q.Floor, floor)
 		q.keepBelow(floor)
 		return
@@ -120,9 +120,9 @@ func (q *Query) trim() {
 	q.Floor, q.Found = min(q.Floor, q.Found[q.Want].Key), q.Found[:q.Want]
 }
 
-// roughFloor reads the floor off a histogram, which is faster than selecting. It
+// histogramFloor reads the floor off a histogram, which is faster than selecting. It
 // fails if the values are too uneven for that.
-func (q *Query) roughFloor() (int64, bool) {
+func (q *Query) histogramFloor() (int64, bool) {
 	const bucketBits = 5
 	least, most := Closed, -Closed
 	for _, c := range q.Found {

@@ -14,7 +14,7 @@ type scratch struct {
 	leaf                 [markBits]int64
 }
 
-// scan answers q by computing the whole row.
+// scan answers q by computing the full row.
 func scan(t *cost.Table, q *Query) {
 	s := &q.scratch
 	if len(s.marks) != (t.Cols+markBits-1)/markBits {
@@ -52,10 +52,10 @@ func scan(t *cost.Table, q *Query) {
 func takeBelow(q *Query, limit, level int64, most int) (count int) {
 	values, marks := q.scratch.values, q.scratch.marks
 	markBelow(marks, values, limit)
-	word, turn := q.random(len(marks)), q.random(markBits)
+	word, rotation := q.random(len(marks)), q.random(markBits)
 	for range marks {
-		for set := bits.RotateLeft32(marks[word], -turn); set != 0; set &= set - 1 {
-			col := word*markBits + (bits.TrailingZeros32(set)+turn)%markBits
+		for set := bits.RotateLeft32(marks[word], -rotation); set != 0; set &= set - 1 {
+			col := word*markBits + (bits.TrailingZeros32(set)+rotation)%markBits
 			value := values[col]
 			if values[col] = Closed; value < q.Floor && q.offer(int32(col), value) <= level {
 				if count++; count == most {
@@ -73,8 +73,8 @@ func takeBelow(q *Query, limit, level int64, most int) (count int) {
 // sample is the number of lanes that a floor is judged by.
 const sample = 16
 
-// sampling says how to find a value that about want columns reach: deal the values
-// out to step × sample lanes, keep the least of every step-th lane, and take the
+// sampling says how to find a value that about want columns reach: assign the values
+// in rotation to step × sample lanes, keep the least of every step-th lane, and take the
 // one that has rank of those above or at it, itself included.
 func sampling(want int) (step, rank int) {
 	step = (want + 20) / 21

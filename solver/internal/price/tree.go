@@ -50,8 +50,8 @@ func (t *tree) count(col int, change int32) {
 	}
 }
 
-// tend fits the floors again once queries have cost several times what that does.
-func (t *tree) tend(prices []int64, work int) {
+// refit fits the floors again once queries have cost several times what that does.
+func (t *tree) refit(prices []int64, work int) {
 	if t.sinceFit += work; t.sinceFit > 250*t.points.Cols.Len() {
 		t.fit(prices)
 	}
@@ -86,23 +86,23 @@ func (t *tree) bound(q *Query, v int) int64 {
 		return Closed
 	}
 	lo, hi := t.Box(v)
-	least := t.points.Least(q.Row, lo, hi, t.negate)
+	least := t.points.LowerBound(q.Row, lo, hi, t.negate)
 	if least == cost.Forbidden {
 		return Closed
 	}
 	if c.plane.fitted && c.least+least < q.Floor {
-		least = max(least, c.plane.bound(t.points.Ruler, t.points.Rows.At(q.Row), t.negate))
+		least = max(least, c.plane.bound(t.points.Metric, t.points.Rows.At(q.Row), t.negate))
 	}
 	return c.least + least
 }
 
 // search offers the columns of cell v, from its more promising half first. With a
-// sieve, it pours them instead.
-func (t *tree) search(q *Query, v int, s *sieve) {
+// filter, it estimates them instead.
+func (t *tree) search(q *Query, v int, s *filter) {
 	if v >= t.FirstLeaf {
 		from, to := t.Span(v)
 		if s != nil {
-			s.pour(q, from, to)
+			s.estimate(q, from, to)
 			return
 		}
 		for ; from < to; from += markBits {
@@ -132,9 +132,9 @@ func (t *tree) offerRun(q *Query, from, to int) {
 	addPrices(values[:len(costs)], costs, q.Prices[from:to], t.negate)
 	markBelow(marks[:], values[:], q.Floor)
 	// A random start spreads the rows over columns that tie.
-	turn := q.random(markBits)
-	for set := bits.RotateLeft32(marks[0]&(1<<len(costs)-1), -turn); set != 0; set &= set - 1 {
-		if at := (bits.TrailingZeros32(set) + turn) % markBits; values[at] < q.Floor {
+	rotation := q.random(markBits)
+	for set := bits.RotateLeft32(marks[0]&(1<<len(costs)-1), -rotation); set != 0; set &= set - 1 {
+		if at := (bits.TrailingZeros32(set) + rotation) % markBits; values[at] < q.Floor {
 			q.offer(int32(from+at), values[at])
 		}
 	}

@@ -1,6 +1,6 @@
 // Package sweep looks at every pair of a table on behalf of the checker. It is
-// kept apart from the search's pricing, and plainer, so that one mistake cannot
-// be made by both.
+// kept apart from the search's pricing, and plainer. Both do prune with geom.Boxes
+// and Points.LowerBound, which the solver's tests hold against plain distances.
 package sweep
 
 import (
@@ -13,7 +13,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
-// Visit hears of a pair and its cost, on any goroutine. An error ends the sweep.
+// Visit receives a pair and its cost, on any goroutine. An error ends the sweep.
 type Visit func(row, col int, cost int64) error
 
 // Below visits every allowed pair that costs less than rows[row] + cols[col].
@@ -43,7 +43,7 @@ func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) 
 		}
 		rowWork = min(rowWork, 1<<10)
 	}
-	cleared, err := s.clearTwins(ctx)
+	cleared, err := s.clearDuplicates(ctx)
 	if err != nil {
 		return err
 	}
@@ -54,7 +54,7 @@ func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) 
 				switch {
 				case s.boxes != nil:
 					err = s.descend(row, 1, buf)
-				case cleared == nil || !cleared[t.FirstLike(row)]:
+				case cleared == nil || !cleared[t.FirstDuplicate(row)]:
 					err = s.compare(row, 0, t.Base.Row(row, buf))
 				}
 			}
@@ -84,12 +84,12 @@ type sweep struct {
 	highest []int64
 }
 
-// clearTwins compares each row of a matrix that is repeated once, under the highest
+// clearDuplicates compares each row of a matrix that is repeated once, under the highest
 // value of its equals. It marks those that have no pair below that.
-func (s *sweep) clearTwins(ctx context.Context) (cleared []bool, err error) {
+func (s *sweep) clearDuplicates(ctx context.Context) (cleared []bool, err error) {
 	t, highest := s.table, map[int]int64{}
 	for row, value := range s.rows {
-		if first := t.FirstLike(row); first != row {
+		if first := t.FirstDuplicate(row); first != row {
 			if old, ok := highest[first]; !ok || value > old {
 				highest[first] = value
 			}
@@ -134,7 +134,7 @@ func (s *sweep) descend(row, v int, buf []int64) error {
 	if s.highest[v] == math.MinInt64 {
 		return nil
 	}
-	if lo, hi := s.boxes.Box(v); s.points.Least(row, lo, hi, s.table.Negate) >= s.rows[row]+s.highest[v] {
+	if lo, hi := s.boxes.Box(v); s.points.LowerBound(row, lo, hi, s.table.Negate) >= s.rows[row]+s.highest[v] {
 		return nil
 	}
 	if v >= s.boxes.FirstLeaf {

@@ -6,41 +6,41 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
 
-// The most arcs of a node for which lifting pays. Among distances, a lifted row
+// The most arcs of a node for which relabelling pays. Among distances, a relabelled row
 // mostly just meets its floor sooner.
 const (
-	liftArcs        = 48
-	liftArcsInSpace = 8
+	relabelArcs        = 48
+	relabelArcsInSpace = 8
 )
 
-// liftSettled lifts the settled nodes, last first. The search left its dead ends
-// at length zero, and the next would walk them all again.
-func (n *network) liftSettled() {
-	most := liftArcs
+// relabelSettled relabels the settled nodes, last first. The search left its dead
+// ends at reduced cost zero, and the next would walk them all again.
+func (n *network) relabelSettled() {
+	most := relabelArcs
 	if n.isInSpace() {
-		most = liftArcsInSpace
+		most = relabelArcsInSpace
 	}
 	for _, v := range slices.Backward(n.search.near[:n.search.settled]) {
 		if int(n.nodes[v].open)+len(n.children(v)) <= most {
-			n.lift(v)
+			n.relabel(v)
 		}
 	}
 }
 
-// lift raises the price of v until an arc out of it has the length zero.
-func (n *network) lift(v int32) {
+// relabel raises the price of v until an arc out of it has a reduced cost of zero.
+func (n *network) relabel(v int32) {
 	node, prices := &n.nodes[v], n.prices
 	top := price.Infinity
 	if node.kind.hasCandidates() {
 		top = n.floors[v]
 	}
 	if node.lo < node.hi || n.Penalty > 0 {
-		if cost, room := n.treeArc(v, true); room > 0 {
+		if cost, residual := n.treeArc(v, true); residual > 0 {
 			top = min(top, cost+prices[node.parent])
 		}
 	}
 	for _, child := range n.children(v) {
-		if cost, room := n.treeArc(child, false); room > 0 {
+		if cost, residual := n.treeArc(child, false); residual > 0 {
 			top = min(top, cost+prices[child])
 		}
 	}

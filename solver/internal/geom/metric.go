@@ -64,8 +64,8 @@ func (c Curve) Length(gap float64) float64 {
 //go:noinline
 func halfAngle(gap float64) float64 { return math.Asin(min(1, math.Sqrt(gap)/2)) }
 
-// Ruler prices a pair of points at its length times Scale, rounded.
-type Ruler struct {
+// Metric defines the cost of a pair of points: its length times Scale, rounded.
+type Metric struct {
 	Norm  Norm
 	Curve Curve
 	Scale float64
@@ -77,22 +77,22 @@ type Ruler struct {
 const almostHalf = 0.49999999999999994
 
 // Cost returns the cost of a pair with the given gap.
-func (r *Ruler) Cost(gap float64) int64 {
+func (r *Metric) Cost(gap float64) int64 {
 	if gap > r.MaxGap {
 		return Forbidden
 	}
 	return r.round(r.Curve.Length(gap))
 }
 
-func (r *Ruler) round(length float64) int64 { return int64(float64(length*r.Scale) + almostHalf) }
+func (r *Metric) round(length float64) int64 { return int64(float64(length*r.Scale) + almostHalf) }
 
 // arcSlack covers the arcsine, which need not be monotonic in its last digits.
 const arcSlack = 1e-14
 
-// Least returns a cost that no point in the box [lo, hi] undercuts from p, or
+// LowerBound returns a cost that no point in the box [lo, hi] undercuts from p, or
 // Forbidden if all of the box is too far. It rounds at the same steps as Cost,
 // and rounding is monotonic, so it needs no margin.
-func (r *Ruler) Least(p, lo, hi []float64) int64 {
+func (r *Metric) LowerBound(p, lo, hi []float64) int64 {
 	lo, hi = lo[:len(p)], hi[:len(p)]
 	gap, norm := 0.0, r.Norm
 	for k, x := range p {
@@ -111,8 +111,8 @@ func (r *Ruler) Least(p, lo, hi []float64) int64 {
 	return r.Cost(gap)
 }
 
-// Most returns a cost that no allowed point in the box [lo, hi] exceeds from p.
-func (r *Ruler) Most(p, lo, hi []float64) int64 {
+// UpperBound returns a cost that no allowed point in the box [lo, hi] exceeds from p.
+func (r *Metric) UpperBound(p, lo, hi []float64) int64 {
 	gap := 0.0
 	for k, x := range p {
 		gap = r.Norm.Add(gap, max(hi[k]-x, x-lo[k]))

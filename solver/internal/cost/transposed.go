@@ -5,33 +5,35 @@ import (
 	"sync/atomic"
 )
 
-// mostCopied is the most cells of which a transposed copy is made.
-const mostCopied = 1 << 23
+// maxCopiedCells is the most cells of which a transposed copy is made.
+const maxCopiedCells = 1 << 23
 
-// flipped is a transposed matrix.
-type flipped struct {
+// transposedMatrix is a transposed matrix.
+type transposedMatrix struct {
 	*Matrix
 	columns *columns[int64]
 	// estimator is made when first asked for.
 	estimator Estimator
 }
 
-func (f *flipped) At(row, col int) int64 { return f.Matrix.At(col, row) }
+func (f *transposedMatrix) At(row, col int) int64 { return f.Matrix.At(col, row) }
 
-func (f *flipped) Row(row int, buf []int64) []int64 {
+func (f *transposedMatrix) Row(row int, buf []int64) []int64 {
 	return f.costs(f.columns.read(row, buf[:len(f.Cells)]), buf)
 }
 
-func (f *flipped) Pick(costs []int64, row int, cols []int32) {
+func (f *transposedMatrix) Pick(costs []int64, row int, cols []int32) {
 	for i, col := range cols {
 		costs[i] = f.Cells[col][row]
 	}
 	f.costs(costs, costs)
 }
 
-func (f *flipped) transposed() Base { return f.Matrix }
+func (f *transposedMatrix) transposed() Base { return f.Matrix }
 
-func (f *flipped) subset(rows, cols []int32) Base { return f.Matrix.subset(cols, rows).transposed() }
+func (f *transposedMatrix) subset(rows, cols []int32) Base {
+	return f.Matrix.subset(cols, rows).transposed()
+}
 
 // columns reads a matrix by column. Gathering one is slow, but so is fresh
 // memory, so it makes a transposed copy only once many have been read.
@@ -61,7 +63,7 @@ func newColumns[T int64 | float32](m *Matrix, convert func(dst []T, cells []int6
 // read returns a column, for reading. It may use buf, which is as long.
 func (c *columns[T]) read(col int, buf []T) []T {
 	n := len(c.Cells)
-	if c.reads.Add(1) > int64(c.Cols/32) && n*c.Cols <= mostCopied {
+	if c.reads.Add(1) > int64(c.Cols/32) && n*c.Cols <= maxCopiedCells {
 		b := &c.bands[col/bandWidth]
 		b.once.Do(func() { b.cells = c.transpose(col - col%bandWidth) })
 		return b.cells[col%bandWidth*c.stride():][:n]
@@ -94,5 +96,5 @@ func (c *columns[T]) transpose(first int) []T {
 	return copied
 }
 
-// stride is the length of a copied column, padded to whole tiles.
+// stride is the length of a copied column, padded to full tiles.
 func (c *columns[T]) stride() int { return (len(c.Cells) + tileHeight - 1) / tileHeight * tileHeight }

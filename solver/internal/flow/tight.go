@@ -3,14 +3,13 @@ package flow
 // Where costs differ by little, many sources are one unit away from a deficit,
 // behind the same nodes. Each would walk all of those nodes to raise them by one.
 
-// leastTied is the fewest nodes that such a walk must take to call for sendTied.
-const leastTied = 32
+// minTightNodes is the fewest nodes that such a walk must take to call for augmentTight.
+const minTightNodes = 32
 
-// sendTied sends flow along paths of length zero until none is left. The
-// nodes from which no deficit can be reached stay settled, so
-// they are walked once for all sources. Lengths are whole numbers, so those nodes
-// can then all rise by one.
-func (n *network) sendTied(sources []int32) error {
+// augmentTight is a phase of the primal-dual method: it sends flow along paths of
+// reduced cost zero until none is left. Nodes that reach no deficit stay settled, so
+// all sources share one walk. Costs are integers, so those nodes can then rise by one.
+func (n *network) augmentTight(sources []int32) error {
 	s := &n.search
 	defer s.reset()
 	for _, source := range sources {
@@ -19,13 +18,13 @@ func (n *network) sendTied(sources []int32) error {
 			if _, err := n.findPath(source, 1); err != nil {
 				return err
 			}
-			if s.reach == 0 {
+			if s.sinkDist == 0 {
 				n.augment()
 				n.unsettle(touched, settled)
 			}
 		}
 	}
-	s.reach = 1
+	s.sinkDist = 1
 	if err := n.raiseSettled(); err != nil {
 		return err
 	}

@@ -11,15 +11,15 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
-// Twins finds rows, and columns, whose costs in the base are the same. For each
+// Duplicates finds rows, and columns, whose costs in the base are the same. For each
 // it returns the first that is known to be its equal, which may be itself.
-func (t *Table) Twins(ctx context.Context) (rows, cols []int32, err error) {
+func (t *Table) Duplicates(ctx context.Context) (rows, cols []int32, err error) {
 	switch base := t.Base.(type) {
 	case *Matrix:
-		cols, err = base.twinCols(ctx, base.twins)
-		return slices.Clone(base.twins), cols, err
+		cols, err = base.duplicateCols(ctx, base.duplicates)
+		return slices.Clone(base.duplicates), cols, err
 	case *Points:
-		var twins [2][]int32
+		var duplicates [2][]int32
 		err = par.Each(ctx, 2, 20*(t.Rows+t.Cols), func(side int) error {
 			cloud := base.Rows
 			if side == 1 {
@@ -31,20 +31,20 @@ func (t *Table) Twins(ctx context.Context) (rows, cols []int32, err error) {
 					hashes[i] = Mix(hashes[i], math.Float64bits(x))
 				}
 			}
-			twins[side] = Firsts(hashes, func(a, b int) bool { return slices.Equal(cloud.At(a), cloud.At(b)) })
+			duplicates[side] = Firsts(hashes, func(a, b int) bool { return slices.Equal(cloud.At(a), cloud.At(b)) })
 			return nil
 		})
-		return twins[0], twins[1], err
+		return duplicates[0], duplicates[1], err
 	default:
 		return All(t.Rows), All(t.Cols), nil
 	}
 }
 
-// FirstLike returns the first row of the base that is known to equal the given
-// one, which may be itself.
-func (t *Table) FirstLike(row int) int {
-	if m, ok := t.Base.(*Matrix); ok && m.twins != nil {
-		return int(m.twins[row])
+// FirstDuplicate returns the first row of the base that is known to equal the
+// given one, which may be itself.
+func (t *Table) FirstDuplicate(row int) int {
+	if m, ok := t.Base.(*Matrix); ok && m.duplicates != nil {
+		return int(m.duplicates[row])
 	}
 	return row
 }
@@ -77,21 +77,21 @@ func Firsts(hashes []uint64, equal func(a, b int) bool) []int32 {
 	return firsts
 }
 
-// glance is the number of cells that tell most rows, or columns, apart.
-const glance = 32
+// prefixCells is the number of cells that tell most rows, or columns, apart.
+const prefixCells = 32
 
-func (m *Matrix) twinRows(ctx context.Context) ([]int32, error) {
+func (m *Matrix) duplicateRows(ctx context.Context) ([]int32, error) {
 	seed := maphash.MakeSeed()
 	hash := func(cells []int64) uint64 {
 		return maphash.Bytes(seed, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(cells))), 8*len(cells)))
 	}
 	hashes := make([]uint64, len(m.Cells))
 	for row, cells := range m.Cells {
-		hashes[row] = hash(cells[:min(glance, len(cells))])
+		hashes[row] = hash(cells[:min(prefixCells, len(cells))])
 	}
 	firsts := Firsts(hashes, nil)
-	// Rows that begin alike are usually alike. Only if not are they hashed whole.
-	for _, whole := range []bool{false, true} {
+	// Rows that begin alike are usually alike. Only if not are they hashed in full.
+	for _, rehashed := range []bool{false, true} {
 		differs := make([]bool, len(firsts))
 		err := par.Each(ctx, len(firsts), m.Cols/4, func(row int) error {
 			if int(firsts[row]) != row && !equalCells(m.Cells[row], m.Cells[firsts[row]]) {
@@ -103,7 +103,7 @@ func (m *Matrix) twinRows(ctx context.Context) ([]int32, error) {
 		if err != nil {
 			return nil, err
 		}
-		if whole || !slices.Contains(differs, true) {
+		if rehashed || !slices.Contains(differs, true) {
 			break
 		}
 		firsts = Firsts(hashes, nil)
@@ -119,17 +119,17 @@ func equalCells(a, b []int64) bool {
 	return text(a) == text(b)
 }
 
-// twinCols splits the columns into classes by ever more rows, and stops looking
+// duplicateCols splits the columns into classes by ever more rows, and stops looking
 // at a column once it is alone in its class.
-func (m *Matrix) twinCols(ctx context.Context, twinRows []int32) ([]int32, error) {
+func (m *Matrix) duplicateCols(ctx context.Context, duplicateRows []int32) ([]int32, error) {
 	var distinct [][]int64
-	for row, first := range twinRows {
+	for row, first := range duplicateRows {
 		if int(first) == row {
 			distinct = append(distinct, m.Cells[row])
 		}
 	}
 	firsts, open := make([]int32, m.Cols), All(m.Cols)
-	for batch := range slices.Chunk(distinct, glance) {
+	for batch := range slices.Chunk(distinct, prefixCells) {
 		if len(open) == 0 || ctx.Err() != nil {
 			break
 		}

@@ -9,9 +9,9 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/nth"
 )
 
-// sieve answers a query from estimates in single precision, and computes the
-// exact costs only of the columns that those do not rule out.
-type sieve struct {
+// filter is a floating-point filter: it estimates costs in single precision, and
+// computes exactly only those that the estimates, with their margin, do not rule out.
+type filter struct {
 	table *cost.Table
 	costs cost.Estimator
 	// margin is that of costs.
@@ -23,8 +23,8 @@ type sieve struct {
 	prices, open []float32
 }
 
-// sifting is the state of one query in a sieve.
-type sifting struct {
+// filtering is the state of one query in a filter.
+type filtering struct {
 	// values holds the estimates of one run of columns after another.
 	values []float32
 	runs   []run
@@ -46,28 +46,28 @@ type run struct{ from, length, at int }
 
 const (
 	// tiedValues is the number of values after which a tree looks out for ties.
-	tiedValues = 2 * sieveLeaf
-	// givenUp is a floor that no column is below.
-	givenUp = -Infinity
+	tiedValues = 2 * filterLeaf
+	// abandoned is a floor that no column is below.
+	abandoned = -Infinity
 )
 
-// One part in 2^slopBits of a price, and of a value, covers the rounding of floats.
+// One part in 2^errorBits of a price, and of a value, covers the rounding of floats.
 // It also covers that of the cost, which is no larger than those two together.
-const slopBits = 21
+const errorBits = 21
 
 var (
 	infinity   = float32(math.Inf(1))
 	emptyLanes = [sample]float32(slices.Repeat([]float32{infinity}, sample))
 )
 
-// newSieve returns nil if the costs cannot be estimated.
-func newSieve(table *cost.Table, prices []int64) *sieve {
+// newFilter returns nil if the costs cannot be estimated.
+func newFilter(table *cost.Table, prices []int64) *filter {
 	costs, margin := table.Estimator()
 	if costs == nil {
 		return nil
 	}
-	s := &sieve{table: table, costs: costs, margin: margin, work: table.Base.Work()}
-	if points, ok := table.Base.(*cost.Points); ok && points.Ruler.Curve == geom.Arc {
+	s := &filter{table: table, costs: costs, margin: margin, work: table.Base.Work()}
+	if points, ok := table.Base.(*cost.Points); ok && points.Metric.Curve == geom.Arc {
 		s.work /= 4 // its exact costs have no vector form
 	}
 	s.prices = slices.Repeat([]float32{infinity}, padded(table.Cols))
@@ -80,19 +80,19 @@ func newSieve(table *cost.Table, prices []int64) *sieve {
 
 func padded(cols int) int { return (cols + markBits - 1) / markBits * markBits }
 
-func (s *sieve) setPrice(col int32, price int64) {
-	low := float32(price - max(price, -price)>>slopBits)
+func (s *filter) setPrice(col int32, price int64) {
+	low := float32(price - max(price, -price)>>errorBits)
 	s.prices[col], s.open[col] = low, low
 }
 
 // above adds to a value the most by which its estimate can exceed it.
-func (s *sieve) above(value float64) float64 {
-	return value + s.margin + float64((math.Abs(value)+s.margin)/(1<<slopBits))
+func (s *filter) above(value float64) float64 {
+	return value + s.margin + float64((math.Abs(value)+s.margin)/(1<<errorBits))
 }
 
 // begin reports whether there are enough columns to choose a floor by sampling.
-func (s *sieve) begin(q *Query) bool {
-	f := &q.sifting
+func (s *filter) begin(q *Query) bool {
+	f := &q.filtering
 	step, rank := sampling(q.Want)
 	if 2*step*sample > s.table.Cols {
 		return false
@@ -105,10 +105,10 @@ func (s *sieve) begin(q *Query) bool {
 	return true
 }
 
-// pour estimates the columns [from, to), and lowers the floor to where about the
-// wanted number of all those poured are below it.
-func (s *sieve) pour(q *Query, from, to int) {
-	f, prices := &q.sifting, s.prices
+// estimate estimates the columns [from, to), and lowers the floor to where about the
+// wanted number of all those estimated are below it.
+func (s *filter) estimate(q *Query, from, to int) {
+	f, prices := &q.filtering, s.prices
 	if q.Open {
 		prices = s.open
 	}
@@ -148,17 +148,17 @@ func (s *sieve) pour(q *Query, from, to int) {
 
 // dropToTies lowers the floor to the value that many columns share, so that only a
 // few of them are needed. It gives up if estimates cannot tell that from the next.
-func (s *sieve) dropToTies(q *Query) {
-	q.Floor, q.sifting.tied = q.Floor-1, true
+func (s *filter) dropToTies(q *Query) {
+	q.Floor, q.filtering.tied = q.Floor-1, true
 	if floor := float64(q.Floor); s.above(floor) >= floor+0.75 {
-		q.Floor = givenUp
+		q.Floor = abandoned
 	}
 }
 
-// listBelow lists the poured columns that may be below the floor, unless they are
+// listBelow lists the estimated columns that may be below the floor, unless they are
 // far too many.
-func (s *sieve) listBelow(q *Query) (ok bool) {
-	f := &q.sifting
+func (s *filter) listBelow(q *Query) (ok bool) {
+	f := &q.filtering
 	limit, most, count := float32(s.above(float64(q.Floor-1))), 8*q.Want+64, 0
 	f.cols = slices.Grow(f.cols[:0], most+markBits)[:most+markBits]
 	for _, r := range f.runs {
@@ -169,8 +169,8 @@ func (s *sieve) listBelow(q *Query) (ok bool) {
 }
 
 // listTies adds some of the columns that are at the floor, from a random place on.
-func (s *sieve) listTies(q *Query) {
-	f := &q.sifting
+func (s *filter) listTies(q *Query) {
+	f := &q.filtering
 	below, level := float32(s.above(float64(q.Floor-1))), float32(s.above(float64(q.Floor)))
 	enough, first := len(f.cols)+q.Want, q.random(len(f.runs))
 	for i := range f.runs {
@@ -186,16 +186,16 @@ func (s *sieve) listTies(q *Query) {
 	}
 }
 
-// collect finds the poured columns that are below the floor, or at it if many tie.
+// collect finds the estimated columns that are below the floor, or at it if many tie.
 // It fails if the estimates cannot tell them from far too many others.
-func (s *sieve) collect(q *Query) bool {
-	f := &q.sifting
+func (s *filter) collect(q *Query) bool {
+	f := &q.filtering
 	ok := s.listBelow(q)
 	if !ok && !f.tied {
 		s.dropToTies(q)
 		ok = s.listBelow(q)
 	}
-	if !ok || q.Floor == givenUp {
+	if !ok || q.Floor == abandoned {
 		return false
 	}
 	limit := q.Floor
