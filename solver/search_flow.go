@@ -68,19 +68,16 @@ func (m *model) flowSide(side Side, c *classes) flow.Side {
 		s.Points[class] = flow.Bounds{Lo: b.Lo * len(members), Hi: b.Hi * len(members)}
 		s.Weights[class] = int32(len(members))
 	}
+	s.Limits = flow.LimitBounds{Max: min(m.groups(side.other()).perPartner(), partners+1), Taken: map[flow.Limit]int{}}
 	for limit, count := range m.fixed.limits {
 		if limit.Side == side {
-			if s.Taken == nil {
-				s.Taken = map[flow.Limit]int{}
-			}
-			s.Taken[flow.Limit{Point: c.of[limit.Point], Group: int32(limit.Group)}] = count
+			s.Limits.Taken[flow.Limit{Point: c.of[limit.Point], Group: int32(limit.Group)}] = count
 		}
 	}
 	groups := m.groups(side)
 	if groups == nil {
 		return s
 	}
-	s.PerPartner = min(groups.MaxPerPartner, len(groups.Of)+1)
 	usable := make([]int, len(groups.Bounds))
 	for class, first := range c.firsts() {
 		g := groups.Of[first]

@@ -13,6 +13,8 @@ func (n *network) capacity(u, v int32) int32 { return product(n.weights[u], n.we
 
 func product(a, b int32) int32 { return int32(min(int64(a)*int64(b), math.MaxInt32)) }
 
+func (v *node) openArcs() []arc { return v.arcs[:v.open] }
+
 // addArc gives the node an open arc, and returns its index.
 func (v *node) addArc(a arc) int32 {
 	v.arcs = append(v.arcs, a)

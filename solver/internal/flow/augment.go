@@ -18,15 +18,15 @@ func (n *network) augment() {
 			n.pushTree(to, false, amount)
 		default:
 			node := &n.nodes[from]
-			at := find(node.arcs[:node.open], to)
+			at := find(node.openArcs(), to)
 			n.pushPair(from, at, int32(amount))
 			node.closeIfFull(at)
 		}
 	}
 }
 
-// tracePath lists the nodes from the sink back to the source. It gives nodes to
-// the limits on the way, and lists the pairs that rows had only borrowed.
+// tracePath lists the nodes from the sink back to the source. It gives the
+// path's pairs their arcs, which those from transient queries lack.
 func (n *network) tracePath() []int32 {
 	s := &n.search
 	path := s.path[:0]
@@ -35,16 +35,10 @@ func (n *network) tracePath() []int32 {
 		from := s.labels[to].from
 		if n.nodes[from].kind.isRowSide() && !n.nodes[to].kind.isRowSide() && to != n.hub {
 			tail, head := from, to
-			if n.limited {
-				if head = n.ensureEnd(to, from); head != to {
-					path = append(path, head)
-				}
-				if tail = n.ensureEnd(from, to); tail != from {
-					path = append(path, tail)
-				}
-				n.reroute(tail)
+			if n.limits.active {
+				path, tail, head = n.limits.route(path, from, to)
 			}
-			if node := &n.nodes[tail]; find(node.arcs[:node.open], head) < 0 {
+			if node := &n.nodes[tail]; find(node.openArcs(), head) < 0 {
 				cost := n.Costs.At(int(n.point(tail)), int(n.point(head)))
 				node.addArc(arc{to: head, residual: n.capacity(tail, head), cost: cost})
 			}
@@ -63,7 +57,7 @@ func (n *network) residual(from, to int32) (residual int) {
 	case n.nodes[to].parent == from:
 		_, residual = n.treeArc(to, false)
 	default:
-		arcs := n.nodes[from].arcs[:n.nodes[from].open]
+		arcs := n.nodes[from].openArcs()
 		residual = int(arcs[find(arcs, to)].residual)
 	}
 	return residual

@@ -33,20 +33,11 @@ func (n *network) needs(v int32, flow int) int {
 func (n *network) query(q *price.Query, v int32, want int) {
 	q.Row, q.Want, q.Surcharge = int(n.point(v)), want, nil
 	q.Salt = cost.Mix(uint64(v), uint64(n.work))
-	if n.limited {
-		q.Surcharge = n.surcharge(v)
+	if n.limits.active {
+		n.limits.query(q, v)
+	} else {
+		n.pricer.Cheapest(q)
 	}
-	if v < n.hub && n.limited && len(n.children(v)) == n.allLimits {
-		n.pricer.CheapestOf(q, nil) // its limits have all the pairs
-		return
-	}
-	if v > n.hub {
-		if members := n.children(n.rowNode(int32(n.Costs.Rows)) + n.limitGroup(v)); 8*len(members) < min(n.Costs.RowWork(), 2048) {
-			n.pricer.CheapestOf(q, members)
-			return
-		}
-	}
-	n.pricer.Cheapest(q)
 }
 
 // relist replaces the unused candidates of v by the cheapest at the current prices.
@@ -55,7 +46,7 @@ func (n *network) relist(l *lister, v int32, want int) {
 	node := &n.nodes[v]
 	weight, weights, prices := n.weights[v], n.weights, n.prices
 	node.dropUnused(weight, weights)
-	if n.Costs.Base == nil && !n.limited && len(node.arcs) <= fewArcs {
+	if n.Costs.Base == nil && !n.limits.active && len(node.arcs) <= fewArcs {
 		if listed := n.Costs.Listed.Row(int(n.point(v))); len(listed) <= want {
 			n.listAll(l, v, listed)
 			return
@@ -76,12 +67,7 @@ func (n *network) relist(l *lister, v int32, want int) {
 	copy(node.arcs[int(node.open)+found:], node.arcs[node.open:used])
 	fresh := node.arcs[node.open:][:found]
 	setArcs(fresh, l.Found, weight, weights, prices)
-	for i := 0; n.limited && i < found; i++ {
-		// The value that was found includes the price of any limit.
-		col := fresh[i].to
-		fresh[i].to = n.end(col, v)
-		fresh[i].cost -= prices[fresh[i].to] - prices[col]
-	}
+	n.limits.redirect(fresh, v)
 	node.open += int32(found)
 	n.floors[v], node.want = l.Floor, int32(want)
 	node.tied = l.Floor <= n.prices[v] && want >= manyCandidates/4

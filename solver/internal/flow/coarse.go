@@ -51,10 +51,10 @@ func (n *network) adaptWant() {
 }
 
 func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
-	rows := p.Rows
+	rows, colLimits := p.Rows, p.Cols.Limits.relaxed()
 	if 4*len(rows.Groups) > len(rows.Points) {
 		// Groups this small would keep the rows from being merged.
-		rows = Side{}
+		rows, colLimits = Side{}, LimitBounds{}
 	}
 	size := 4
 	if p.Costs.Cols >= large {
@@ -65,11 +65,11 @@ func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
 		return nil, err
 	}
 	coarse := p.clone()
-	coarse.Cols.Taken = nil
+	coarse.Cols.Limits = colLimits
 	coarse.Costs, coarse.pricesOnly = costs, true
 	coarse.Rows = Side{
 		Points: make([]Bounds, len(runs)), Weights: make([]int32, len(runs)),
-		Groups: rows.Groups, PerPartner: rows.PerPartner,
+		Groups: rows.Groups, Limits: p.Rows.Limits.relaxed(),
 	}
 	for i, run := range runs {
 		for _, row := range run {

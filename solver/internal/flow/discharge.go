@@ -31,8 +31,8 @@ const stallPercent = 75
 // for as long as that pays. It settles most flow far more cheaply than paths do.
 // The first round visits the given nodes.
 func (n *network) dischargeAll(active []int32) error {
-	if n.limited {
-		return nil // only paths give nodes to limits
+	if n.limits.active {
+		return nil
 	}
 	d := &n.discharging
 	d.activated = n.withExcess(func(v int32) bool { return !n.isRow(v) })
@@ -132,7 +132,7 @@ func (n *network) dischargeOne(v int32) bool {
 		return false
 	}
 	best, next, at := price.Infinity, price.Infinity, 0
-	for i, a := range node.arcs[:node.open] {
+	for i, a := range node.openArcs() {
 		value := a.cost + prices[a.to]
 		if value < best {
 			at = i
@@ -225,7 +225,7 @@ func (n *network) movesWithin(v int32, unlisted int64) []move {
 	for _, child := range n.children(v) {
 		addTree(child, child)
 	}
-	for at, a := range node.arcs[:node.open] {
+	for at, a := range node.openArcs() {
 		if reducedCost := a.cost + n.prices[a.to] - own; reducedCost <= unlisted {
 			moves = append(moves, move{Key: 2*reducedCost + int64(oneIf(n.excess[a.to] >= 0)), Index: int32(at)})
 		}

@@ -1,10 +1,6 @@
 package flow
 
-import (
-	"slices"
-
-	"github.com/mmdc-dev/matching-operator/solver/internal/price"
-)
+import "github.com/mmdc-dev/matching-operator/solver/internal/price"
 
 // transientWant is the number of columns in a row's first transient query.
 const transientWant = 4
@@ -41,7 +37,7 @@ func (n *network) expandFloor(v int32) {
 	}
 	n.query(q, v, min(transientWant<<min(l.queries-1, 24), n.Costs.Cols+1))
 	for _, c := range q.Found {
-		head := n.end(c.Index, v)
+		head := n.limits.end(c.Index, v)
 		n.relax(v, head, c.Key-n.prices[head])
 	}
 	n.queueFloor(v, q.Floor)
@@ -54,8 +50,7 @@ func (n *network) closeSettled() {
 		s.open = append(s.open, n.colPrices()...)
 	}
 	for _, v := range s.near[s.closed:s.settled] {
-		// A full limit that is priced higher than its column may yet get a shorter path.
-		if int(v) < len(s.open) && !slices.ContainsFunc(n.children(v), func(limit int32) bool { return n.prices[limit] > n.prices[v] }) {
+		if int(v) < len(s.open) && !n.limits.anyAbove(v) {
 			s.open[v] = price.Closed
 			n.pricer.Close(v)
 		}

@@ -21,9 +21,9 @@ func TestASettledColumnHidesNoLimit(t *testing.T) {
 	p := &Problem{
 		Rows: Side{
 			Points: slices.Repeat([]Bounds{{1, 1}}, 3), Weights: ones,
-			GroupOf: []int32{0, 0, NoGroup}, Groups: []Bounds{{0, 2}}, PerPartner: 1,
+			GroupOf: []int32{0, 0, NoGroup}, Groups: []Bounds{{0, 2}},
 		},
-		Cols:  Side{Points: slices.Repeat([]Bounds{{0, 1}}, 3), Weights: ones},
+		Cols:  Side{Points: slices.Repeat([]Bounds{{0, 1}}, 3), Weights: ones, Limits: LimitBounds{Max: 1}},
 		Costs: &cost.Table{Rows: 3, Cols: 3, Base: base}, Span: 100, MaxArcs: 9,
 	}
 	n := &network{meter: meter{ctx: t.Context()}}

@@ -20,7 +20,7 @@ const (
 )
 
 func (n *network) wideGroups() (groups []int32) {
-	for g := n.rowNode(int32(n.Costs.Rows)); g < n.hub; g++ {
+	for g := n.firstGroup(); g < n.hub; g++ {
 		if len(n.children(g)) >= wideGroup {
 			groups = append(groups, g)
 		}

@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
@@ -27,10 +25,7 @@ func (n *network) load(p *Problem, start *Solution) error {
 	if n.hub > colGroups {
 		n.below = fill(n.below, size, nil)
 	}
-	n.limited, n.limits, n.limitGroups = p.hasLimits(), map[Limit]int32{}, nil
-	if n.allLimits = len(p.Cols.Groups); p.Cols.PerPartner == 0 || slices.Contains(p.Cols.GroupOf, NoGroup) {
-		n.allLimits = -1
-	}
+	n.limits = newLimits(n)
 	n.search.labels, n.search.open = fill(n.search.labels, size, label{}), n.search.open[:0]
 	n.search.dists = fill(n.search.dists, size, price.Infinity)
 	n.slabs.used, n.lister.spare = 0, nil
@@ -41,18 +36,16 @@ func (n *network) load(p *Problem, start *Solution) error {
 
 	n.excess[n.hub] = -1 // the hub takes any flow: it is in balance when all else is
 	n.nodes[n.hub] = node{parent: -1}
-	n.loadSide(&p.Cols, &start.Cols, 0, 0, colGroups)
+	n.loadSide(&p.Cols, &start.Cols, colSide, 0, colGroups)
 	n.loadSide(&p.Rows, &start.Rows, rowSide, cols, rowGroups)
 
-	residual, rowWeight := 0, max(1, p.Rows.weight()/max(1, int(rows)))
+	capacity, rowWeight := 0, max(1, p.Rows.weight()/max(1, int(rows)))
 	for col, b := range p.Cols.Points {
-		if n.limited {
-			n.levelLimits(int32(col))
-		}
-		residual += b.Hi
+		n.limits.level(int32(col))
+		capacity += b.Hi
 		n.nodes[col].arcs = n.slabs.alloc(&n.lister.spare, min(min(b.Hi, 2*b.Lo+1)/rowWeight+1, maxReserved))
 	}
-	n.meanWeight, n.meanCapacity = max(1, p.Cols.weight()/max(1, int(cols))), max(1, residual/max(1, int(cols)))
+	n.meanWeight, n.meanCapacity = max(1, p.Cols.weight()/max(1, int(cols))), max(1, capacity/max(1, int(cols)))
 	if err := n.ctx.Err(); err != nil {
 		return err
 	}
@@ -88,15 +81,7 @@ func (n *network) loadSide(s *Side, duals *Duals, side kind, firstPoint, firstGr
 			n.prices[v] = side.priceOf(duals.Points[i])
 		}
 	}
-	for _, l := range duals.Limits {
-		v := n.ensureLimit(Limit{firstPoint + l.Point, l.Group})
-		n.prices[v] = side.priceOf(l.Value)
-	}
-	for _, l := range slices.SortedFunc(maps.Keys(s.Taken), func(a, b Limit) int {
-		return cmp.Or(cmp.Compare(a.Point, b.Point), cmp.Compare(a.Group, b.Group))
-	}) {
-		n.ensureLimit(Limit{firstPoint + l.Point, l.Group})
-	}
+	n.limits.load(s, duals.Limits, side, firstPoint)
 }
 
 func (n *network) adopt(parent, child int32) {
@@ -107,7 +92,7 @@ func (n *network) adopt(parent, child int32) {
 func (n *network) loadFlows(flows []Flow) {
 	for _, f := range flows {
 		tail, head := n.rowNode(f.Row), f.Col
-		tail, head = n.ensureEnd(tail, head), n.ensureEnd(head, tail)
+		tail, head = n.limits.ensureEnd(tail, head), n.limits.ensureEnd(head, tail)
 		node := &n.nodes[tail]
 		if node.arcs == nil {
 			node.arcs = n.slabs.alloc(&n.lister.spare, min(node.lo/n.meanWeight+1, maxReserved))
@@ -162,23 +147,15 @@ func (n *network) solution() *Solution {
 	for col := range int32(n.Costs.Cols) {
 		add(col)
 	}
-	for v := n.hub + 1; int(v) < len(n.nodes); v++ {
-		if !n.nodes[v].kind.isRowSide() {
-			add(v)
-		}
+	for v := range n.limits.nodes(colSide) {
+		add(v)
 	}
 	return s
 }
 
 // duals turns a price of each node into potentials, by side and level.
 func (n *network) duals(prices []int64) (rows, cols Duals) {
-	for v := n.hub + 1; int(v) < len(n.nodes); v++ {
-		side, kind := &cols, n.nodes[v].kind
-		if kind.isRowSide() {
-			side = &rows
-		}
-		side.Limits = append(side.Limits, LimitDual{Limit{n.point(v), n.limitGroup(v)}, kind.priceOf(prices[v])})
-	}
+	rows.Limits, cols.Limits = n.limits.duals(rowSide, prices), n.limits.duals(colSide, prices)
 	take := func(count int, side kind) []int64 {
 		values := make([]int64, count)
 		for i, price := range prices[:count] {
@@ -187,7 +164,7 @@ func (n *network) duals(prices []int64) (rows, cols Duals) {
 		prices = prices[count:]
 		return values
 	}
-	cols.Points, rows.Points = take(n.Costs.Cols, 0), take(n.Costs.Rows, rowSide)
-	cols.Groups, rows.Groups = take(len(n.Cols.Groups), 0), take(len(n.Rows.Groups), rowSide)
+	cols.Points, rows.Points = take(n.Costs.Cols, colSide), take(n.Costs.Rows, rowSide)
+	cols.Groups, rows.Groups = take(len(n.Cols.Groups), colSide), take(len(n.Rows.Groups), rowSide)
 	return rows, cols
 }

@@ -1,6 +1,10 @@
 package flow
 
-import "github.com/mmdc-dev/matching-operator/solver/internal/price"
+import (
+	"slices"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/price"
+)
 
 // network is the residual graph of a problem, for sending flow from rows to
 // columns. Every point, group and limit is a node, joined to its parent by a tree
@@ -30,15 +34,8 @@ type network struct {
 	inUse  int // the number of pair arcs with flow
 
 	// below lists the children of each node. It is empty if there are no groups.
-	below [][]int32
-	// limited says that the problem has limits.
-	limited bool
-	// limits are the nodes of a point's limits beyond fewLimits, with the point's
-	// node as Point. limitGroups are the groups of all nodes of limits.
-	limits      map[Limit]int32
-	limitGroups []int32
-	// allLimits is the number of limits that leave a row no pairs of its own, or -1.
-	allLimits int
+	below  [][]int32
+	limits limits
 
 	// meanWeight and meanCapacity describe an average column.
 	meanWeight, meanCapacity int
@@ -75,8 +72,9 @@ type node struct {
 type kind uint8
 
 const (
-	rowSide kind = 1 << iota
-	groupNode
+	colSide   kind = 0
+	rowSide   kind = 1
+	groupNode kind = 2
 )
 
 func (k kind) isRowSide() bool { return k&rowSide != 0 }
@@ -93,6 +91,23 @@ func (k kind) priceOf(potential int64) int64 {
 }
 
 func (n *network) rowNode(row int32) int32 { return int32(n.Costs.Cols) + row }
+
+// firstGroup is the node of the first group of columns.
+func (n *network) firstGroup() int32 { return int32(n.Costs.Cols + n.Costs.Rows) }
+
+// addChild adds a node below parent, at its price and with the given capacity.
+func (n *network) addChild(parent int32, capacity int) int32 {
+	v := int32(len(n.nodes))
+	n.nodes = append(n.nodes, node{kind: n.nodes[parent].kind, hi: capacity})
+	n.prices = append(n.prices, n.prices[parent])
+	n.weights = append(n.weights, n.weights[parent])
+	n.floors = append(n.floors, n.floors[parent])
+	n.excess = append(n.excess, 0)
+	n.search.labels = append(n.search.labels, label{})
+	n.search.dists = append(n.search.dists, price.Infinity)
+	n.adopt(parent, v)
+	return v
+}
 
 // point returns the row or column that node v is, or is a limit of.
 func (n *network) point(v int32) int32 {
@@ -120,12 +135,7 @@ func (n *network) rowsAndLimits() []int32 {
 	for row := range nodes {
 		nodes[row] = n.rowNode(int32(row))
 	}
-	for v := n.hub + 1; int(v) < len(n.nodes); v++ {
-		if n.nodes[v].kind.hasCandidates() {
-			nodes = append(nodes, v)
-		}
-	}
-	return nodes
+	return slices.AppendSeq(nodes, n.limits.nodes(rowSide))
 }
 
 func (n *network) withExcess(keep func(v int32) bool) (nodes []int32) {

@@ -26,7 +26,7 @@ const minTransposeExcess = 64
 // nodes first. Discharging them brings them as near as their neighbours.
 func (n *network) shouldTranspose() bool {
 	excess, deficit := n.imbalance()
-	if n.limited || n.isLopsided() || excess < minTransposeExcess || 4*deficit < 3*excess {
+	if n.limits.active || n.isLopsided() || excess < minTransposeExcess || 4*deficit < 3*excess {
 		return false
 	}
 	// A matrix is slow to read by column. With slack it will be all the same, and

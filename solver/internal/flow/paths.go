@@ -40,8 +40,7 @@ func (n *network) augmentAll() error {
 		if n.excess[source] > 0 {
 			sources = append(sources, source)
 		}
-		// Limits get their nodes as paths are taken, which augmentTight does not allow for.
-		if err == nil && reducedCost == 1 && walked >= minTightNodes && !n.limited {
+		if err == nil && reducedCost == 1 && walked >= minTightNodes && !n.limits.active {
 			if wasted += n.work - before; wasted >= allowance {
 				wasted, before = 0, n.work
 				err = n.augmentTight(sources)

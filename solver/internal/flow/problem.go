@@ -1,6 +1,3 @@
-// Package flow solves a matching problem as a minimum-cost flow, by successive
-// shortest paths over pairs that are found as the search needs them.
-// docs/algorithm.md explains the method.
 package flow
 
 import (
@@ -16,9 +13,6 @@ const NoGroup = -1
 // Bounds limit the flow through a point or a group.
 type Bounds struct{ Lo, Hi int }
 
-// Limit names the pairs that one point has in one group of the other side.
-type Limit struct{ Point, Group int32 }
-
 // Side holds the rows, or the columns, of a problem.
 type Side struct {
 	Points []Bounds
@@ -28,12 +22,7 @@ type Side struct {
 	// GroupOf is nil if there are no groups.
 	GroupOf []int32
 	Groups  []Bounds
-	// PerPartner, if positive, bounds the pairs that a point of weight one on
-	// the other side has in one of these groups.
-	PerPartner int
-	// Taken counts pairs outside the problem that use up the other side's
-	// PerPartner for points of this side.
-	Taken map[Limit]int
+	Limits  LimitBounds
 }
 
 func (s *Side) group(point int32) int32 {
@@ -121,12 +110,6 @@ type Duals struct {
 	Points, Groups []int64
 	// Limits that are not listed have the potential of their point.
 	Limits []LimitDual
-}
-
-// LimitDual is the potential of a limit.
-type LimitDual struct {
-	Limit
-	Value int64
 }
 
 // Solution is a flow with potentials under which no pair is worth a change.

@@ -44,14 +44,12 @@ func (n *network) relabel(v int32) {
 			top = min(top, cost+prices[child])
 		}
 	}
-	for _, a := range node.arcs[:node.open] {
+	for _, a := range node.openArcs() {
 		top = min(top, a.cost+prices[a.to])
 	}
 	n.work += 10 + int(node.open)
 	if top > prices[v] && top <= n.ceiling() {
 		n.raise(v, top-prices[v])
-		if n.limited {
-			n.levelLimits(v)
-		}
+		n.limits.level(v)
 	}
 }

@@ -100,7 +100,7 @@ func (n *network) grow() (found bool, err error) {
 }
 
 // relax ignores a path within the radius. That can only lead to an unused limit
-// whose column is no farther, and levelLimits raises the limit with its column.
+// whose column is no farther, and limits.level raises the limit with its column.
 func (n *network) relax(from, to int32, cost int64) {
 	s := &n.search
 	if dist := s.dists[from] + cost + n.prices[to] - n.prices[from]; dist < min(s.dists[to], s.sinkDist) && dist >= s.radius {
@@ -132,20 +132,11 @@ const fewArcs = 3
 
 func (n *network) relaxPairs(v int32) {
 	s, node := &n.search, &n.nodes[v]
-	arcs, prices, dists := node.arcs[:node.open], n.prices, s.dists
+	arcs, prices, dists := node.openArcs(), n.prices, s.dists
 	base := dists[v] - prices[v]
 	switch {
-	case n.limited:
-		for at := range arcs {
-			if a := &arcs[at]; base+a.cost+prices[a.to] < min(s.sinkDist, dists[a.to]) {
-				if node.kind.isRowSide() {
-					// The pair may have got a limit. If it did not pass as one to the
-					// column, the column is the shorter way to that limit too.
-					a.to = n.end(a.to, v)
-				}
-				n.relax(v, a.to, a.cost)
-			}
-		}
+	case n.limits.active:
+		n.limits.relaxPairs(v)
 	case len(arcs) <= fewArcs:
 		for _, a := range arcs {
 			if dist := base + a.cost + prices[a.to]; dist < min(s.sinkDist, dists[a.to]) {
@@ -181,8 +172,8 @@ func (n *network) raiseSettled() error {
 			return ErrOverflow
 		}
 	}
-	for i := 0; n.limited && i < s.settled; i++ {
-		n.levelLimits(s.near[i])
+	for i := 0; n.limits.active && i < s.settled; i++ {
+		n.limits.level(s.near[i])
 	}
 	return nil
 }

@@ -69,8 +69,6 @@ func (p *Problem) isInSpace() bool {
 	return ok && points.Cols.Dims() <= 8
 }
 
-func (p *Problem) hasLimits() bool { return p.Rows.PerPartner > 0 || p.Cols.PerPartner > 0 }
-
 // startsAtCols holds if flow is best sent from the columns: there are far more of
 // them, or they demand more.
 func (p *Problem) startsAtCols() bool {

@@ -1,0 +1,45 @@
+// Package flow solves a matching problem as a minimum-cost flow, by successive
+// shortest paths over pairs that are found as the search needs them.
+// docs/algorithm.md explains the method and its terms.
+//
+// Start at solve.go, then read pass.go. The problem and its residual network:
+//
+//	problem.go        Problem, Solution and Cut: what goes in and comes out
+//	network.go        nodes, their numbering, prices and excess
+//	arcs.go           residual arcs, and pushing flow along them
+//	limits.go         maxPerPartner
+//	load.go           from a problem to a network, and back to a solution
+//	candidates.go     the few cheapest pairs that each row lists as arcs
+//
+// Starting prices:
+//
+//	solve.go          Solve, which tries zero prices and then one of these
+//	coarse.go         from a coarser problem, for points, matrices and functions
+//	auction.go        from an auction with ε-scaling, for a list of pairs
+//	transshipment.go  from a plain list, for a list with a default cost
+//
+// A pass, which sends on all excess:
+//
+//	pass.go           the order of the steps, and when to transpose
+//	start.go          first prices and candidates
+//	discharge.go      push and relabel, which settles most flow
+//	paths.go          shortest paths, for the rest
+//	tight.go          many paths of reduced cost zero in one walk
+//	groups.go         rounds in which wide groups gather and send flow
+//	bulk.go           one search that sends many units from such groups
+//
+// One shortest path:
+//
+//	search.go         Dijkstra's algorithm on reduced costs
+//	labels.go         its distance labels and queues
+//	floors.go         how it reaches the pairs that are not listed
+//	augment.go        sending flow along the path
+//	relabel.go        raising the dead ends that it leaves
+//
+// Support:
+//
+//	meter.go          work budgets and cancellation
+//	heap.go           the priority queue
+//	slabs.go          memory for arcs
+//	kernels*          the search's inner loop, in Go and in assembly
+package flow
