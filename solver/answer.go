@@ -1,6 +1,10 @@
 package solver
 
-import "github.com/mmdc-dev/matching-operator/solver/internal/cost"
+import (
+	"slices"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
+)
 
 // answer is what a search finds, before it is checked.
 type answer struct {
@@ -15,34 +19,41 @@ type potentials struct {
 	limits         map[Limit]int64
 }
 
-// sum adds the values of a point and of its group.
-func (v *potentials) sum(p *Problem, side Side, point int) int64 {
-	if g := p.groups(side).of(point); g != NoGroup {
-		return v.points[side][point] + v.groups[side][g]
-	}
-	return v.points[side][point]
+// pricing gives each pair its price: the sum of the potentials of the bounds that
+// it counts toward.
+type pricing struct {
+	problem *Problem
+	limits  map[Limit]int64
+	// sums hold the potential of each point plus that of its group.
+	sums [2][]int64
 }
 
-// sums returns sum for every point.
-func (v *potentials) sums(p *Problem) (sums [2][]int64) {
+func (p *Problem) pricing(v potentials) *pricing {
+	pr := &pricing{problem: p, limits: v.limits}
 	for _, side := range sides {
-		sums[side] = make([]int64, len(p.bounds(side)))
-		for i := range sums[side] {
-			sums[side][i] = v.sum(p, side, i)
+		pr.sums[side] = slices.Clone(v.points[side])
+		for i := range pr.sums[side] {
+			g := p.groups(side).of(i)
+			if g != NoGroup {
+				pr.sums[side][i] += v.groups[side][g]
+			}
 		}
 	}
-	return sums
+	return pr
 }
 
-// ofLimits adds the values of the limits that a pair counts toward.
-func (v *potentials) ofLimits(p *Problem, pair Pair) (sum int64) {
+func (pr *pricing) price(pair Pair) int64 {
+	price := pr.sums[Left][pair.Left] + pr.sums[Right][pair.Right]
 	for _, side := range sides {
-		if limit, ok := p.limit(side, pair); ok {
-			sum += v.limits[limit]
+		if limit, ok := pr.problem.limit(side, pair); ok {
+			price += pr.limits[limit]
 		}
 	}
-	return sum
+	return price
 }
+
+// reducedCost is a pair's cost c less its price.
+func (pr *pricing) reducedCost(pair Pair, c int64) int64 { return c - pr.price(pair) }
 
 func (d *Duals) potentials() potentials {
 	return potentials{[2][]int64{d.Left, d.Right}, [2][]int64{d.LeftGroups, d.RightGroups}, d.Limits}

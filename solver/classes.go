@@ -155,7 +155,8 @@ func (m *model) expandFlows(flows []flow.Flow, classes *[2]classes, maxPairs int
 func (m *model) roundRobinOffsets(side Side, flows []flow.Flow, classes *[2]classes) []int {
 	ends := func(i int32) Pair { return Pair{int(flows[i].Row), int(flows[i].Col)} }
 	order, other := cost.All(len(flows)), side.other()
-	if groups := m.groups(other); groups.perPartner() > 0 {
+	groups := m.groups(other)
+	if groups.perPartner() > 0 {
 		group := func(i int32) int { return groups.Of[classes[other].members(int32(ends(i).on(other)))[0]] }
 		slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(group(a), group(b)) })
 	}

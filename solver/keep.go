@@ -17,7 +17,8 @@ func (m *model) keep() error {
 		if !pair.within(len(m.Left), len(m.Right)) {
 			return &InputError{"Keep", i, noSuchPoint}
 		}
-		if c := m.costs.At(pair.Left, pair.Right); c != Forbidden {
+		c := m.costs.At(pair.Left, pair.Right)
+		if c != Forbidden {
 			entries = append(entries, pair.entry(c-m.ChangeCost))
 		}
 	}

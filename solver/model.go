@@ -131,7 +131,8 @@ func (m *model) require() error {
 			return &InputError{"Require", i, "is a pair that is not allowed"}
 		}
 		entries = append(entries, pair.entry(c))
-		if fault := m.count(&m.fixed, pair); fault != "" {
+		fault := m.count(&m.fixed, pair)
+		if fault != "" {
 			return &InputError{"Require", i, fault}
 		}
 	}

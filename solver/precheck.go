@@ -28,7 +28,8 @@ func (m *model) precheck(maxPairs int) error {
 	}
 	for _, find := range []func(Side) *cut{m.pointCut, m.groupCut, m.sideCut} {
 		for _, side := range sides {
-			if c := find(side); c != nil {
+			c := find(side)
+			if c != nil {
 				return c
 			}
 		}

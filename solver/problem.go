@@ -126,8 +126,8 @@ func (p *Problem) longestPath() int64 {
 	var visits [2]int64
 	for _, side := range sides {
 		visits[side] = int64(len(p.bounds(side)))
-		if groups := p.groups(side.other()); groups.perPartner() > 0 {
-			visits[side] *= int64(1 + len(groups.Bounds))
+		if p.groups(side.other()).perPartner() > 0 {
+			visits[side] *= int64(1 + len(p.groups(side.other()).Bounds))
 		}
 	}
 	return 2*min(visits[Left], visits[Right], p.mostPairs()) + 1

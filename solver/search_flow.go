@@ -39,7 +39,7 @@ func (m *model) searchFlow(ctx context.Context, opts Options) (*answer, error) {
 		return nil, err
 	}
 	pairs, err := m.expandFlows(solution.Flows, &classes, opts.MaxPairs)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 	return &answer{pairs: pairs, duals: m.flowPotentials([2]flow.Duals{solution.Rows, solution.Cols}, &classes)}, ctx.Err()
@@ -81,7 +81,8 @@ func (m *model) flowSide(side Side, c *classes) flow.Side {
 	usable := make([]int, len(groups.Bounds))
 	for class, first := range c.firsts() {
 		g := groups.Of[first]
-		if s.GroupOf = append(s.GroupOf, int32(g)); g != NoGroup {
+		s.GroupOf = append(s.GroupOf, int32(g))
+		if g != NoGroup {
 			usable[g] += s.Points[class].Hi
 		}
 	}
@@ -101,7 +102,8 @@ func (m *model) flowPotentials(duals [2]flow.Duals, classes *[2]classes) (v pote
 		v.points[side] = make([]int64, len(c.of))
 		for i, class := range c.of {
 			v.points[side][i] = d.Points[class]
-			if g := m.groups(side).of(i); g != NoGroup {
+			g := m.groups(side).of(i)
+			if g != NoGroup {
 				v.points[side][i] -= d.Groups[g]
 			}
 		}

@@ -56,7 +56,8 @@ func Solve(ctx context.Context, p *Problem, opts Options) (*Result, error) {
 		return nil, err
 	}
 	var found *answer
-	if err = m.precheck(opts.MaxPairs); err == nil {
+	err = m.precheck(opts.MaxPairs)
+	if err == nil {
 		found, err = search(m, ctx, opts)
 	}
 	if c, ok := errors.AsType[*cut](err); ok {

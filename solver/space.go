@@ -78,7 +78,8 @@ func (s *space) place(p Points, place func(dst, src []float64) string) error {
 					return &InputError{field, i, "has a coordinate that is not a finite number"}
 				}
 			}
-			if fault := place(s.clouds[side].At(i), point); fault != "" {
+			fault := place(s.clouds[side].At(i), point)
+			if fault != "" {
 				return &InputError{field, i, fault}
 			}
 		}
@@ -120,7 +121,8 @@ func (s *space) rescale() {
 	for _, c := range s.clouds {
 		for i := range c.Len() {
 			for _, x := range c.At(i) {
-				if x = math.Abs(x); x > largest {
+				x = math.Abs(x)
+				if x > largest {
 					largest = x
 				}
 			}
@@ -150,7 +152,8 @@ func (s *space) longest() (atLeast, atMost float64) {
 	for _, side := range []Side{Right, Left} {
 		to := s.clouds[side].At(0)
 		for i := range s.clouds[side].Len() {
-			if gap := s.metric.Norm.Gap(from, s.clouds[side].At(i)); gap >= widest {
+			gap := s.metric.Norm.Gap(from, s.clouds[side].At(i))
+			if gap >= widest {
 				to, widest = s.clouds[side].At(i), gap
 			}
 		}

@@ -20,7 +20,8 @@ func newTable(ctx context.Context, p *Problem, limit int64) (t *cost.Table, larg
 		if err := checkShape("Costs", costs, t.Rows, t.Cols); err != nil {
 			return nil, 0, err
 		}
-		if t.Base, err = cost.NewMatrix(ctx, costs, t.Cols); err == nil {
+		t.Base, err = cost.NewMatrix(ctx, costs, t.Cols)
+		if err == nil {
 			largest, err = largestCell(ctx, t, limit)
 		}
 	case FloatMatrix:
@@ -110,7 +111,8 @@ func (f FloatMatrix) fill(ctx context.Context, t *cost.Table, limit int64) (larg
 	if err != nil {
 		return 0, err
 	}
-	if t.Base = matrix; f.Exact {
+	t.Base = matrix
+	if f.Exact {
 		largest, err := matrix.RequireIntegral(ctx)
 		if errors.Is(err, cost.ErrNotIntegral) {
 			return 0, &InputError{"Costs.Exact", -1, err.Error()}
@@ -134,7 +136,8 @@ func (s Sparse) fill(t *cost.Table, limit int64) (largest int64, err error) {
 		if !m.pair().within(t.Rows, t.Cols) {
 			return 0, &InputError{"Costs.Pairs", i, noSuchPoint}
 		}
-		if size := cost.Magnitude(m.Cost); size > uint64(largest) {
+		size := cost.Magnitude(m.Cost)
+		if size > uint64(largest) {
 			if err := checkCost(m.Cost, limit, m.pair()); err != nil {
 				return 0, err
 			}
@@ -145,8 +148,8 @@ func (s Sparse) fill(t *cost.Table, limit int64) (largest int64, err error) {
 	t.Listed = cost.NewList(t.Rows, t.Cols, entries)
 	entries = t.Listed.Entries()
 	for i := 1; i < len(entries); i++ {
-		if e := entries[i]; e.Row == entries[i-1].Row && e.Col == entries[i-1].Col {
-			return 0, &InputError{"Costs.Pairs", s.last(Pair{int(e.Row), int(e.Col)}), "repeats an earlier pair"}
+		if pairOf(entries[i]) == pairOf(entries[i-1]) {
+			return 0, &InputError{"Costs.Pairs", s.last(pairOf(entries[i])), "repeats an earlier pair"}
 		}
 	}
 	return largest, nil

@@ -19,16 +19,20 @@ func (p *Problem) newTally() tally {
 func (p *Problem) count(t *tally, pair Pair) (fault string) {
 	for _, side := range sides {
 		point := pair.on(side)
-		if t.points[side][point]++; t.points[side][point] > p.bounds(side)[point].Capacity {
+		t.points[side][point]++
+		if t.points[side][point] > p.bounds(side)[point].Capacity {
 			fault = "takes its " + side.String() + " point past its capacity"
 		}
-		if g := p.groups(side).of(point); g != NoGroup {
-			if t.groups[side][g]++; t.groups[side][g] > p.groups(side).Bounds[g].Capacity {
+		g := p.groups(side).of(point)
+		if g != NoGroup {
+			t.groups[side][g]++
+			if t.groups[side][g] > p.groups(side).Bounds[g].Capacity {
 				fault = "takes its " + side.String() + " group past its capacity"
 			}
 		}
 		if limit, ok := p.limit(side, pair); ok {
-			if t.limits[limit]++; t.limits[limit] > p.groups(side.other()).MaxPerPartner {
+			t.limits[limit]++
+			if t.limits[limit] > p.groups(side.other()).MaxPerPartner {
 				fault = "gives its " + side.String() + " point too many partners in one group"
 			}
 		}
@@ -40,13 +44,13 @@ func (p *Problem) count(t *tally, pair Pair) (fault string) {
 func (p *Problem) shortfalls(t *tally) (points []Shortfall, groups []GroupShortfall) {
 	for _, side := range sides {
 		for i, b := range p.bounds(side) {
-			if missing := b.Demand - t.points[side][i]; missing > 0 {
-				points = append(points, Shortfall{side, i, missing})
+			if t.points[side][i] < b.Demand {
+				points = append(points, Shortfall{side, i, b.Demand - t.points[side][i]})
 			}
 		}
 		for g, b := range p.groups(side).bounds() {
-			if missing := b.Demand - t.groups[side][g]; missing > 0 {
-				groups = append(groups, GroupShortfall{side, g, missing})
+			if t.groups[side][g] < b.Demand {
+				groups = append(groups, GroupShortfall{side, g, b.Demand - t.groups[side][g]})
 			}
 		}
 	}

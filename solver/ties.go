@@ -16,22 +16,20 @@ import (
 // on Duals, with any one set of optimal duals.
 type ties struct {
 	Problem
-	of    *model
-	duals potentials
-	sums  [2][]int64
+	*pricing
+	of *model
 }
 
 // errTooManyTies reports a form of the costs that would take too much memory.
 var errTooManyTies = errors.New("too many pairs tie")
 
 func (m *model) ties(ctx context.Context, d *Duals) (*ties, error) {
-	t := &ties{of: m, duals: d.potentials(), Problem: Problem{
+	t := &ties{of: m, pricing: m.pricing(d.potentials()), Problem: Problem{
 		Left:        tiedBounds(m.Left, d.Left, m.fixed.points[Left], m.penalty()),
 		Right:       tiedBounds(m.Right, d.Right, m.fixed.points[Right], m.penalty()),
 		LeftGroups:  m.tiedGroups(Left, d.LeftGroups),
 		RightGroups: m.tiedGroups(Right, d.RightGroups),
 	}}
-	t.sums = t.duals.sums(m.Problem)
 	if err := t.require(ctx); err != nil {
 		return nil, err
 	}
@@ -46,11 +44,6 @@ func (m *model) ties(ctx context.Context, d *Duals) (*ties, error) {
 	return t, nil
 }
 
-// gain is the price of a pair less its cost c.
-func (t *ties) gain(pair Pair, c int64) int64 {
-	return t.sums[Left][pair.Left] + t.sums[Right][pair.Right] + t.duals.ofLimits(t.of.Problem, pair) - c
-}
-
 // require lists the pairs that are in every optimal matching.
 func (t *ties) require(ctx context.Context) error {
 	for _, e := range t.of.required.Entries() {
@@ -58,10 +51,10 @@ func (t *ties) require(ctx context.Context) error {
 	}
 	var mu sync.Mutex
 	return sweep.Below(ctx, t.of.costs, t.sums[Left], t.sums[Right], func(left, right int, c int64) error {
-		if pair := (Pair{left, right}); t.gain(pair, c) > 0 {
+		if t.reducedCost(Pair{left, right}, c) < 0 {
 			mu.Lock()
 			defer mu.Unlock()
-			t.Require = append(t.Require, pair)
+			t.Require = append(t.Require, Pair{left, right})
 		}
 		return nil
 	})
@@ -84,11 +77,11 @@ func (t *ties) cost(left, right int) int64 {
 // the model. A limit with a value must stay full, but has no demand to say so; its
 // pairs get a reward that those of Keep cannot outweigh.
 func (t *ties) plainCost(pair Pair, c int64) (tied int64) {
-	if c == Forbidden || t.gain(pair, c) < 0 {
+	if c == Forbidden || t.reducedCost(pair, c) > 0 {
 		return Forbidden
 	}
 	for _, side := range sides {
-		if limit, ok := t.limit(side, pair); ok && t.duals.limits[limit] != 0 {
+		if limit, ok := t.limit(side, pair); ok && t.limits[limit] != 0 {
 			tied -= t.limitReward()
 		}
 	}
@@ -164,7 +157,8 @@ func (t *ties) asSharedRows(ctx context.Context) (Costs, error) {
 			}
 			shared[key] = row
 		}
-		if rows[left] = shared[key]; ctx.Err() != nil {
+		rows[left] = shared[key]
+		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 	}
@@ -181,7 +175,7 @@ func (t *ties) asSharedRows(ctx context.Context) (Costs, error) {
 // points whose limits have the same values.
 func (t *ties) describeLeftLimits() map[int]string {
 	parts := map[int][]string{}
-	for limit, value := range t.duals.limits {
+	for limit, value := range t.limits {
 		if limit.Side == Left {
 			parts[limit.Point] = append(parts[limit.Point], fmt.Sprint(limit.Group, value))
 		}
@@ -198,7 +192,8 @@ func (t *ties) describeLeftLimits() map[int]string {
 func tiedBounds(bounds []Bounds, values []int64, fixed []int, penalty int64) []Bounds {
 	bounds = slices.Clone(bounds)
 	for i, b := range bounds {
-		switch least := max(b.Demand, fixed[i]); {
+		least := max(b.Demand, fixed[i])
+		switch {
 		case values[i] < 0:
 			bounds[i].Demand = b.Capacity
 		case values[i] == 0:

@@ -32,7 +32,8 @@ func Verify(ctx context.Context, p *Problem, r *Result) error {
 	if r == nil {
 		return reject("there is no result")
 	}
-	if err := m.verify(ctx, r); err != nil || !m.dropsKept(r) {
+	err = m.verify(ctx, r)
+	if err != nil || !m.dropsKept(r) {
 		return err
 	}
 	return m.verifyKept(ctx, r)
@@ -45,7 +46,7 @@ func (m *model) verify(ctx context.Context, r *Result) error {
 		return err
 	}
 	counts, err := m.verifyMatches(r)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return err
 	}
 	if err := m.verifyDemands(r, &counts); err != nil {
@@ -149,19 +150,16 @@ func (m *model) verifyBoundDuals(d *Duals, counts *tally) error {
 	return nil
 }
 
-// verifyPairDuals checks that no pair is worth dropping or adding.
+// verifyPairDuals checks the sign of the reduced cost of every pair.
 func (m *model) verifyPairDuals(ctx context.Context, r *Result) error {
-	duals := r.Duals.potentials()
-	sums := duals.sums(m.Problem)
-	price := func(p Pair) int64 { return sums[Left][p.Left] + sums[Right][p.Right] + duals.ofLimits(m.Problem, p) }
-
+	pr := m.pricing(r.Duals.potentials())
 	err := par.Each(ctx, len(r.Matches), 30, func(i int) error {
 		match := r.Matches[i]
 		c := m.costs.At(match.Left, match.Right)
 		if c == Forbidden || m.problemCost(match.pair(), c) != match.Cost {
 			return reject(fmt.Sprintf("match %v is not allowed at the cost %d", match.pair(), match.Cost))
 		}
-		if _, required := m.required.Find(match.Left, match.Right); !required && c > price(match.pair()) {
+		if _, required := m.required.Find(match.Left, match.Right); !required && pr.reducedCost(match.pair(), c) > 0 {
 			return reject(fmt.Sprintf("match %v costs more than its price", match.pair()))
 		}
 		return nil
@@ -178,11 +176,11 @@ func (m *model) verifyPairDuals(ctx context.Context, r *Result) error {
 		starts[i+1] += starts[i]
 	}
 	// Limits only lower a price, so the sums find every pair that could be at fault.
-	return sweep.Below(ctx, m.costs, sums[Left], sums[Right], func(left, right int, c int64) error {
+	return sweep.Below(ctx, m.costs, pr.sums[Left], pr.sums[Right], func(left, right int, c int64) error {
 		_, chosen := slices.BinarySearchFunc(r.Matches[starts[left]:starts[left+1]], right,
 			func(m Match, right int) int { return m.Right - right })
-		if pair := (Pair{left, right}); !chosen && c < price(pair) {
-			return reject(fmt.Sprintf("pair %v is not chosen, but costs less than its price", pair))
+		if !chosen && pr.reducedCost(Pair{left, right}, c) < 0 {
+			return reject(fmt.Sprintf("pair %v is not chosen, but costs less than its price", Pair{left, right}))
 		}
 		return nil
 	})

@@ -18,7 +18,7 @@ import (
 // other bounds with a value allow. Pair by pair, it is at most the number of
 // allowed pairs whose values add up to one. If these clash, no matching exists.
 func (m *model) proveInfeasible(ctx context.Context, c *cut) error {
-	e := &InfeasibleError{Side: c.side}
+	e, pr := &InfeasibleError{Side: c.side}, m.pricing(c.potentials)
 	partners := make([]atomic.Bool, len(m.bounds(c.side.other())))
 	caps := map[GroupCap]bool{}
 	for _, side := range sides {
@@ -40,7 +40,7 @@ func (m *model) proveInfeasible(ctx context.Context, c *cut) error {
 			if weigh(c.points[side][i], b, m.fixed.points[side][i]) {
 				e.Points = append(e.Points, i)
 			}
-			if side != c.side && b.Capacity > 0 && c.sum(m.Problem, side, i) < 0 {
+			if side != c.side && b.Capacity > 0 && pr.sums[side][i] < 0 {
 				partners[i].Store(true)
 			}
 		}
@@ -60,11 +60,12 @@ func (m *model) proveInfeasible(ctx context.Context, c *cut) error {
 		e.Available -= int(value) * m.groups(limit.Side.other()).MaxPerPartner
 		caps[GroupCap{limit.Side.other(), limit.Group, true}] = true
 	}
-	crossing, err := m.crossing(ctx, c, partners)
+	crossing, err := m.crossing(ctx, pr, c.side.other(), partners)
 	if err != nil {
 		return err
 	}
-	if e.Available += crossing; e.Available >= e.Demand {
+	e.Available += crossing
+	if e.Available >= e.Demand {
 		return reject("the search gave up, but its proof of infeasibility does not hold")
 	}
 	for j := range partners {
@@ -76,28 +77,26 @@ func (m *model) proveInfeasible(ctx context.Context, c *cut) error {
 	return e
 }
 
-// crossing returns the most that the values of a matching's pairs can add up to,
+// crossing returns the most that the prices of a matching's pairs can add up to,
 // and marks the partners of the pairs that add to it.
-func (m *model) crossing(ctx context.Context, c *cut, partners []atomic.Bool) (int, error) {
-	value := func(p Pair) int64 {
-		return c.sum(m.Problem, Left, p.Left) + c.sum(m.Problem, Right, p.Right) + c.ofLimits(m.Problem, p)
-	}
+func (m *model) crossing(ctx context.Context, pr *pricing, partnerSide Side, partners []atomic.Bool) (int, error) {
 	// Scaled like this, the sums are above every cost just where they are positive.
-	sums := c.sums(m.Problem)
+	sums := [2][]int64{make([]int64, len(m.Left)), make([]int64, len(m.Right))}
 	for _, side := range sides {
-		for i, sum := range sums[side] {
+		for i, sum := range pr.sums[side] {
 			sums[side][i] = (4*sum - 1) << 57
 		}
 	}
 	var total atomic.Int64
 	for _, e := range m.required.Entries() {
-		total.Add(min(0, value(pairOf(e))))
+		total.Add(min(0, pr.price(pairOf(e))))
 	}
 	err := sweep.Below(ctx, m.costs, sums[Left], sums[Right], func(left, right int, _ int64) error {
 		pair := Pair{left, right}
-		if v := value(pair); v > 0 {
+		v := pr.price(pair)
+		if v > 0 {
 			total.Add(v)
-			partners[pair.on(c.side.other())].Store(true)
+			partners[pair.on(partnerSide)].Store(true)
 		}
 		return nil
 	})
@@ -105,11 +104,6 @@ func (m *model) crossing(ctx context.Context, c *cut, partners []atomic.Bool) (i
 }
 
 func compareCaps(a, b GroupCap) int {
-	rank := func(c GroupCap) int {
-		if c.PerPartner {
-			return 1
-		}
-		return 0
-	}
-	return cmp.Or(cmp.Compare(a.Side, b.Side), cmp.Compare(rank(a), rank(b)), cmp.Compare(a.Group, b.Group))
+	rank := map[bool]int{false: 0, true: 1}
+	return cmp.Or(cmp.Compare(a.Side, b.Side), cmp.Compare(rank[a.PerPartner], rank[b.PerPartner]), cmp.Compare(a.Group, b.Group))
 }

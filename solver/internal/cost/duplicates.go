@@ -65,7 +65,8 @@ func Firsts(hashes []uint64, equal func(a, b int) bool) []int32 {
 	for i, hash := range hashes {
 		at := Mix(seed, hash) & mask
 		for ; slots[at] != 0; at = (at + 1) & mask {
-			if first := int(slots[at] - 1); hashes[first] == hash && (equal == nil || equal(first, i)) {
+			first := int(slots[at] - 1)
+			if hashes[first] == hash && (equal == nil || equal(first, i)) {
 				break
 			}
 		}

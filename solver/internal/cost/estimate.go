@@ -20,7 +20,8 @@ type Estimator interface {
 func (t *Table) Estimator() (e Estimator, margin float64) {
 	switch base := t.Base.(type) {
 	case *Points:
-		if sketch := geom.NewSketch(base.Metric, base.Rows, base.Cols, t.Negate); sketch != nil {
+		sketch := geom.NewSketch(base.Metric, base.Rows, base.Cols, t.Negate)
+		if sketch != nil {
 			return sketch, sketch.Margin
 		}
 	case *Matrix:

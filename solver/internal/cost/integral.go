@@ -30,7 +30,8 @@ func (m *Matrix) RequireIntegral(ctx context.Context) (largest int64, err error)
 			return nil
 		}
 		most, done := vectorLargestIntegral(m.Cells[row], m.scale)
-		if ofRows[row] = max(most, plainLargestIntegral(m.Cells[row][done:], m.scale)); ofRows[row] >= integralLimit {
+		ofRows[row] = max(most, plainLargestIntegral(m.Cells[row][done:], m.scale))
+		if ofRows[row] >= integralLimit {
 			return ErrNotIntegral
 		}
 		return nil
@@ -48,9 +49,11 @@ func (m *Matrix) RequireIntegral(ctx context.Context) (largest int64, err error)
 func plainLargestIntegral(cells []int64, scale float64) (largest float64) {
 	for _, bits := range cells {
 		cell := math.Float64frombits(uint64(bits))
-		if units := math.RoundToEven(cell * scale); units/scale != cell {
+		units := math.RoundToEven(cell * scale)
+		if units/scale != cell {
 			return math.Inf(1)
-		} else if math.Abs(units) > largest && cell <= math.MaxFloat64 {
+		}
+		if math.Abs(units) > largest && cell <= math.MaxFloat64 {
 			largest = math.Abs(units)
 		}
 	}

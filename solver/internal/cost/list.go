@@ -23,14 +23,16 @@ func NewList(rows, cols int, entries []Entry) List {
 	l := List{starts: make([]int32, rows+1), entries: entries}
 	for i, e := range entries {
 		// Most lists come row by row, with short rows that are sorted in place.
-		if l.starts[e.Row+1]++; i > 0 && e.Row < entries[i-1].Row {
+		l.starts[e.Row+1]++
+		if i > 0 && e.Row < entries[i-1].Row {
 			return l.transposed(cols).transposed(rows)
 		}
 		at := i
 		for ; at > 0 && entries[at-1].Row == e.Row && entries[at-1].Col > e.Col; at-- {
 			entries[at] = entries[at-1]
 		}
-		if entries[at] = e; i-at > 64 {
+		entries[at] = e
+		if i-at > 64 {
 			return l.transposed(cols).transposed(rows)
 		}
 	}
@@ -55,7 +57,8 @@ func (l List) Row(row int) []Entry {
 func (l List) Find(row, col int) (int64, bool) {
 	entries := l.Row(row)
 	for len(entries) > 1 {
-		if half := (len(entries) - 1) / 2; int(entries[half].Col) < col {
+		half := (len(entries) - 1) / 2
+		if int(entries[half].Col) < col {
 			entries = entries[half+1:]
 		} else {
 			entries = entries[:half+1]

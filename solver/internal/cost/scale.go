@@ -11,7 +11,8 @@ func Scale(x, scale float64) int64 {
 	if math.IsInf(x, 1) {
 		return Forbidden
 	}
-	if rounded := math.Round(x * scale); math.Abs(rounded) < 1<<62 {
+	rounded := math.Round(x * scale)
+	if math.Abs(rounded) < 1<<62 {
 		return int64(rounded)
 	}
 	return Invalid

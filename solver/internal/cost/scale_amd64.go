@@ -30,7 +30,8 @@ func magnitudeBoundAVX2(costs []int64) uint64
 
 // vectorLargestIntegral does the work of plainLargestIntegral for all but the last few cells.
 func vectorLargestIntegral(cells []int64, scale float64) (largest float64, done int) {
-	if done = len(cells) &^ 3; !cpu.X86.HasAVX2 || done == 0 {
+	done = len(cells) &^ 3
+	if !cpu.X86.HasAVX2 || done == 0 {
 		return 0, 0
 	}
 	return largestIntegralAVX2(cells[:done], scale), done
@@ -41,7 +42,8 @@ func largestIntegralAVX2(cells []int64, scale float64) float64
 
 // vectorScaleIntegral is vectorScale for cells that RequireIntegral has accepted.
 func vectorScaleIntegral(costs, cells []int64, scale float64) (done int) {
-	if done = len(cells) &^ 3; !cpu.X86.HasAVX2 || done == 0 {
+	done = len(cells) &^ 3
+	if !cpu.X86.HasAVX2 || done == 0 {
 		return 0
 	}
 	scaleIntegralAVX2(costs[:done], cells, scale)

@@ -91,7 +91,8 @@ func (n *network) pushPair(from, at, amount int32) {
 		n.inUse--
 	}
 	back := find(other.arcs, from)
-	if other.arcs[back].residual += amount; back >= other.open {
+	other.arcs[back].residual += amount
+	if back >= other.open {
 		other.reopen(back)
 	}
 }

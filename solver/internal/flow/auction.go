@@ -41,7 +41,8 @@ func (n *network) auctionToExact(p *Problem) (*Solution, error) {
 				return n.solveFrom(p, start, noBudget)
 			}
 			if phase%phasesPerTry == 0 {
-				if solution, err := n.solveFrom(p, start, auctionBudgetFactor); !errors.Is(err, errPoorPrices) {
+				solution, err := n.solveFrom(p, start, auctionBudgetFactor)
+				if !errors.Is(err, errPoorPrices) {
 					return solution, err
 				}
 			}
@@ -53,7 +54,8 @@ func (n *network) auctionToExact(p *Problem) (*Solution, error) {
 func (n *network) meanSpread(rows []int32) int64 {
 	sum := 0.0
 	for _, v := range rows {
-		if arcs := n.nodes[v].arcs; len(arcs) > 0 {
+		arcs := n.nodes[v].arcs
+		if len(arcs) > 0 {
 			least, most := arcs[0].cost, arcs[0].cost
 			for _, a := range arcs {
 				least, most = min(least, a.cost), max(most, a.cost)

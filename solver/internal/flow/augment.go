@@ -11,7 +11,8 @@ func (n *network) augment() {
 		amount = min(amount, n.residual(path[i+1], to))
 	}
 	for i, to := range path[:len(path)-1] {
-		switch from := path[i+1]; {
+		from := path[i+1]
+		switch {
 		case n.nodes[from].parent == to:
 			n.pushTree(from, true, amount)
 		case n.nodes[to].parent == from:
@@ -38,7 +39,8 @@ func (n *network) tracePath() []int32 {
 			if n.limits.active {
 				path, tail, head = n.limits.route(path, from, to)
 			}
-			if node := &n.nodes[tail]; find(node.openArcs(), head) < 0 {
+			node := &n.nodes[tail]
+			if find(node.openArcs(), head) < 0 {
 				cost := n.Costs.At(int(n.point(tail)), int(n.point(head)))
 				node.addArc(arc{to: head, residual: n.capacity(tail, head), cost: cost})
 			}

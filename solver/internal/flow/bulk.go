@@ -30,7 +30,8 @@ func (n *network) sendBulk(groups []int32, pathWork int) error {
 	for _, g := range groups {
 		b.starts[g], n.search.dists[g], n.search.labels[g].from = n.prices[g], -price.Infinity, -1
 		for _, exit := range append([]int32{g}, n.children(g)...) {
-			if _, _, reducedCost, residual := b.arc(exit); residual > 0 {
+			_, _, reducedCost, residual := b.arc(exit)
+			if residual > 0 {
 				b.exits.push(entry{reducedCost, exit})
 			}
 		}
@@ -82,7 +83,8 @@ func (b *bulkSearch) probe(exit int32, most int) (settled int, err error) {
 	switch {
 	case err != nil:
 	case found:
-		if reducedCost += s.sinkDist; len(b.exits) == 0 || reducedCost <= b.exits[0].key {
+		reducedCost += s.sinkDist
+		if len(b.exits) == 0 || reducedCost <= b.exits[0].key {
 			b.rise, b.prices[g] = reducedCost, b.starts[g]+reducedCost
 			err = b.takePath()
 		}
@@ -101,11 +103,13 @@ func (b *bulkSearch) raiseGroups(groups []int32) error {
 	s.begin(b.rise, b.settleLimit())
 	for _, g := range groups {
 		s.dists[g] = price.Infinity
-		if b.prices[g] = b.starts[g] + b.rise; b.prices[g] > maxPotential {
+		b.prices[g] = b.starts[g] + b.rise
+		if b.prices[g] > maxPotential {
 			return ErrOverflow
 		}
 		for _, exit := range b.children(g) {
-			if _, _, reducedCost, residual := b.arc(exit); residual > 0 && reducedCost < b.rise {
+			_, _, reducedCost, residual := b.arc(exit)
+			if residual > 0 && reducedCost < b.rise {
 				b.label(exit, g, reducedCost)
 			}
 		}

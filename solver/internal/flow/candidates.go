@@ -47,7 +47,8 @@ func (n *network) relist(l *lister, v int32, want int) {
 	weight, weights, prices := n.weights[v], n.weights, n.prices
 	node.dropUnused(weight, weights)
 	if n.Costs.Base == nil && !n.limits.active && len(node.arcs) <= fewArcs {
-		if listed := n.Costs.Listed.Row(int(n.point(v))); len(listed) <= want {
+		listed := n.Costs.Listed.Row(int(n.point(v)))
+		if len(listed) <= want {
 			n.listAll(l, v, listed)
 			return
 		}

@@ -82,7 +82,8 @@ const maxChain = 3
 func (n *network) takeActivated(active []int32) (_ []int32, sum int) {
 	d := &n.discharging
 	for _, v := range d.activated {
-		if excess := n.excess[v]; excess > 0 {
+		excess := n.excess[v]
+		if excess > 0 {
 			active, sum, n.excess[v] = append(active, v), sum+excess, -excess
 		}
 	}
@@ -140,7 +141,8 @@ func (n *network) dischargeOne(v int32) bool {
 		best, next = min(best, value), min(next, max(best, value))
 	}
 	next = min(next, prices[v]+n.floorReducedCost(v))
-	if cost, residual := n.treeArc(v, true); residual > 0 {
+	cost, residual := n.treeArc(v, true)
+	if residual > 0 {
 		next = min(next, cost+prices[node.parent])
 	}
 	if best >= next || next > n.ceiling() {
@@ -162,7 +164,8 @@ func (n *network) dischargeOne(v int32) bool {
 func (n *network) bid(v int32, rise int64) {
 	if n.step > 0 {
 		rise += n.step
-		if cost, residual := n.treeArc(v, true); residual > 0 {
+		cost, residual := n.treeArc(v, true)
+		if residual > 0 {
 			rise = min(rise, cost+n.prices[n.nodes[v].parent]-n.prices[v])
 		}
 	}
@@ -185,7 +188,8 @@ func (n *network) activate(v int32, overPair bool) {
 			n.discharging.activated = append(n.discharging.activated, parent)
 		}
 	}
-	switch d := &n.discharging; {
+	d := &n.discharging
+	switch {
 	case n.excess[v] <= 0:
 	case overPair && int(v) < n.Costs.Cols && 8*n.excess[v] > len(n.nodes[v].arcs):
 		d.overfull = append(d.overfull, v)
@@ -226,7 +230,8 @@ func (n *network) movesWithin(v int32, unlisted int64) []move {
 		addTree(child, child)
 	}
 	for at, a := range node.openArcs() {
-		if reducedCost := a.cost + n.prices[a.to] - own; reducedCost <= unlisted {
+		reducedCost := a.cost + n.prices[a.to] - own
+		if reducedCost <= unlisted {
 			moves = append(moves, move{Key: 2*reducedCost + int64(oneIf(n.excess[a.to] >= 0)), Index: int32(at)})
 		}
 	}
@@ -267,7 +272,8 @@ func (n *network) chooseMoves(v int32, moves []move) (filled int) {
 			}
 		}
 		moves[filled], moves[least] = moves[least], moves[filled]
-		if excess -= n.moveResidual(v, moves[filled]); excess < 0 {
+		excess -= n.moveResidual(v, moves[filled])
+		if excess < 0 {
 			break
 		}
 	}
@@ -283,14 +289,16 @@ func (n *network) makeMoves(v int32, moves []move) {
 			break
 		}
 		var to int32
-		if m.Index >= 0 {
+		switch {
+		case m.Index >= 0:
 			to = node.arcs[m.Index].to
 			n.pushPair(v, m.Index, int32(amount))
-		} else if to = d.treeMoves[^m.Index].lower; to != v {
-			n.pushTree(to, false, amount)
-		} else {
+		case d.treeMoves[^m.Index].lower == v:
 			to = node.parent
 			n.pushTree(v, true, amount)
+		default:
+			to = d.treeMoves[^m.Index].lower
+			n.pushTree(to, false, amount)
 		}
 		n.activate(to, m.Index >= 0)
 	}

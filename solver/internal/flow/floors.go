@@ -9,7 +9,8 @@ const transientWant = 4
 // nearer than the sink.
 func (n *network) queueFloor(v int32, floor int64) {
 	s := &n.search
-	if dist := max(s.radius, s.dists[v]-n.prices[v]+floor); floor < price.Infinity && dist < s.sinkDist {
+	dist := max(s.radius, s.dists[v]-n.prices[v]+floor)
+	if floor < price.Infinity && dist < s.sinkDist {
 		s.far.push(entry{2*dist + 1, v})
 	}
 }
@@ -21,7 +22,8 @@ func (n *network) queueFloor(v int32, floor int64) {
 func (n *network) expandFloor(v int32) {
 	s, q := &n.search, &n.lister.Query
 	l := &s.labels[v]
-	if l.queries++; l.queries == 1 && !n.nodes[v].tied {
+	l.queries++
+	if l.queries == 1 && !n.nodes[v].tied {
 		n.growCandidates(v)
 		n.relaxPairs(v)
 		return
@@ -62,7 +64,8 @@ func (n *network) closeSettled() {
 func (n *network) reopenFrom(first int) {
 	s := &n.search
 	for ; s.closed > first; s.closed-- {
-		if v := s.near[s.closed-1]; int(v) < len(s.open) && s.open[v] == price.Closed {
+		v := s.near[s.closed-1]
+		if int(v) < len(s.open) && s.open[v] == price.Closed {
 			s.open[v] = n.prices[v]
 			n.pricer.Reopen(v)
 		}

@@ -34,7 +34,8 @@ const windowSample = 8
 func (s *search) widen() {
 	waiting, dists, old, window := s.waiting, s.dists, s.window, price.Infinity
 	for i, step := len(waiting)-1, len(waiting)/windowSample+1; i >= 0; i -= step {
-		if dist := dists[waiting[i]]; dist >= old {
+		dist := dists[waiting[i]]
+		if dist >= old {
 			window = min(window, dist+1)
 		}
 	}
@@ -43,7 +44,8 @@ func (s *search) widen() {
 	}
 	kept := 0
 	for _, v := range waiting {
-		if dist := dists[v]; dist >= window {
+		dist := dists[v]
+		if dist >= window {
 			waiting[kept] = v
 			kept++
 		} else if dist >= old {

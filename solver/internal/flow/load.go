@@ -74,7 +74,8 @@ func (n *network) loadSide(s *Side, duals *Duals, side kind, firstPoint, firstGr
 	for i, b := range s.Points {
 		v := firstPoint + int32(i)
 		n.nodes[v] = node{kind: side, parent: n.hub, lo: b.Lo, hi: b.Hi}
-		if g := s.group(int32(i)); g != NoGroup {
+		g := s.group(int32(i))
+		if g != NoGroup {
 			n.adopt(firstGroup+g, v)
 		}
 		if duals.Points != nil {
@@ -109,7 +110,8 @@ func (n *network) balance() {
 	set := func(v int32) {
 		node := &n.nodes[v]
 		lo, hi := node.lo, node.hi
-		switch value := node.kind.priceOf(n.prices[v] - n.prices[node.parent]); {
+		value := node.kind.priceOf(n.prices[v] - n.prices[node.parent])
+		switch {
 		case value < 0:
 			lo = hi
 		case value == 0:

@@ -35,7 +35,8 @@ func (n *network) check() error {
 		n.err = ErrTooManyArcs
 	case n.work >= n.nextCheck:
 		n.nextCheck = n.work + checkInterval
-		if n.err = n.ctx.Err(); n.err == nil && n.work > n.budget {
+		n.err = n.ctx.Err()
+		if n.err == nil && n.work > n.budget {
 			n.err = errPoorPrices
 		}
 	}

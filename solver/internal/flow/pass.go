@@ -40,8 +40,15 @@ func (n *network) finish() (*Solution, error) {
 	if n.adapting {
 		n.adaptWant()
 	}
-	if _, deficit := n.imbalance(); err != nil || deficit == 0 {
-		return n.outcome(err)
+	if _, infeasible := errors.AsType[*Cut](err); infeasible && n.pricesOnly {
+		return n.solution(), nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	_, deficit := n.imbalance()
+	if deficit == 0 {
+		return n.solution(), nil
 	}
 	if n.Costs.Base == nil {
 		n.budget = noBudget // an auction would do nothing for the deficits
@@ -63,13 +70,6 @@ func (n *network) solveTransposed() (*Solution, error) {
 		}
 		return n.finish()
 	})
-}
-
-func (n *network) outcome(err error) (*Solution, error) {
-	if _, infeasible := errors.AsType[*Cut](err); err == nil || infeasible && n.pricesOnly {
-		return n.solution(), nil
-	}
-	return nil, err
 }
 
 // imbalance sums the excess and the deficits, of all nodes but the hub.

@@ -8,7 +8,8 @@ import (
 
 // routeExcess sends all excess along shortest paths, to deficits or to the hub.
 func (n *network) routeExcess() error {
-	if groups := n.wideGroups(); len(groups) > 0 {
+	groups := n.wideGroups()
+	if len(groups) > 0 {
 		if n.Costs.Base == nil {
 			n.budget = noBudget // an auction is slow to move a group's price
 		}
@@ -32,7 +33,8 @@ func (n *network) augmentAll() error {
 			n.progress(total-len(sources), total)
 		}
 		source := sources[0]
-		if sources = sources[1:]; n.excess[source] <= 0 {
+		sources = sources[1:]
+		if n.excess[source] <= 0 {
 			continue
 		}
 		before := n.work
@@ -41,7 +43,8 @@ func (n *network) augmentAll() error {
 			sources = append(sources, source)
 		}
 		if err == nil && reducedCost == 1 && walked >= minTightNodes && !n.limits.active {
-			if wasted += n.work - before; wasted >= allowance {
+			wasted += n.work - before
+			if wasted >= allowance {
 				wasted, before = 0, n.work
 				err = n.augmentTight(sources)
 				allowance = n.work - before

@@ -43,7 +43,8 @@ func (s *Side) demand() (sum int) {
 func (s *Side) usableCapacity() (sum int) {
 	ofGroups := make([]int, len(s.Groups))
 	for point, b := range s.Points {
-		if g := s.group(int32(point)); g != NoGroup {
+		g := s.group(int32(point))
+		if g != NoGroup {
 			b.Hi = min(b.Hi, s.Groups[g].Hi-ofGroups[g])
 			ofGroups[g] += b.Hi
 		}

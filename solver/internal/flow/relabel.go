@@ -35,12 +35,14 @@ func (n *network) relabel(v int32) {
 		top = n.floors[v]
 	}
 	if node.lo < node.hi || n.Penalty > 0 {
-		if cost, residual := n.treeArc(v, true); residual > 0 {
+		cost, residual := n.treeArc(v, true)
+		if residual > 0 {
 			top = min(top, cost+prices[node.parent])
 		}
 	}
 	for _, child := range n.children(v) {
-		if cost, residual := n.treeArc(child, false); residual > 0 {
+		cost, residual := n.treeArc(child, false)
+		if residual > 0 {
 			top = min(top, cost+prices[child])
 		}
 	}

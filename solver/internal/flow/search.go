@@ -67,7 +67,8 @@ func (n *network) grow() (found bool, err error) {
 		case s.settled >= s.most:
 			return false, nil
 		case s.settled < len(s.near) && (s.settled < floorDue || len(s.far) == 0 || s.far[0].key>>1 > s.radius):
-			if s.settled++; s.settled < len(s.near) {
+			s.settled++
+			if s.settled < len(s.near) {
 				n.prefetchArcs(s.near[s.settled])
 			}
 			n.settle(s.near[s.settled-1])
@@ -103,7 +104,8 @@ func (n *network) grow() (found bool, err error) {
 // whose column is no farther, and limits.level raises the limit with its column.
 func (n *network) relax(from, to int32, cost int64) {
 	s := &n.search
-	if dist := s.dists[from] + cost + n.prices[to] - n.prices[from]; dist < min(s.dists[to], s.sinkDist) && dist >= s.radius {
+	dist := s.dists[from] + cost + n.prices[to] - n.prices[from]
+	if dist < min(s.dists[to], s.sinkDist) && dist >= s.radius {
 		n.label(to, from, dist)
 	}
 }
@@ -112,14 +114,17 @@ func (n *network) relax(from, to int32, cost int64) {
 func (n *network) settle(v int32) {
 	node := &n.nodes[v]
 	if node.lo < node.hi || n.Penalty > 0 {
-		if cost, residual := n.treeArc(v, true); residual > 0 {
-			if n.relax(v, node.parent, cost); n.search.sinkDist == n.search.radius {
+		cost, residual := n.treeArc(v, true)
+		if residual > 0 {
+			n.relax(v, node.parent, cost)
+			if n.search.sinkDist == n.search.radius {
 				return
 			}
 		}
 	}
 	for _, child := range n.children(v) {
-		if cost, residual := n.treeArc(child, false); residual > 0 {
+		cost, residual := n.treeArc(child, false)
+		if residual > 0 {
 			n.relax(v, child, cost)
 		}
 		n.work += 5
@@ -139,7 +144,8 @@ func (n *network) relaxPairs(v int32) {
 		n.limits.relaxPairs(v)
 	case len(arcs) <= fewArcs:
 		for _, a := range arcs {
-			if dist := base + a.cost + prices[a.to]; dist < min(s.sinkDist, dists[a.to]) {
+			dist := base + a.cost + prices[a.to]
+			if dist < min(s.sinkDist, dists[a.to]) {
 				n.label(a.to, v, dist)
 			}
 		}
@@ -148,7 +154,8 @@ func (n *network) relaxPairs(v int32) {
 			s.shorter = make([]entry, 2*len(arcs))
 		}
 		for _, e := range s.shorter[:shorterArcs(s.shorter, arcs, base, s.sinkDist, prices, dists)] {
-			switch to := arcs[e.node].to; {
+			to := arcs[e.node].to
+			switch {
 			case e.key >= s.sinkDist:
 			case e.key >= s.window && dists[to] < s.sinkDist: // already in waiting
 				dists[to], s.labels[to].from = e.key, v
@@ -168,7 +175,8 @@ func (n *network) raiseSettled() error {
 	s := &n.search
 	n.reopenFrom(0)
 	for _, v := range s.near[:s.settled] {
-		if n.raise(v, s.sinkDist-s.dists[v]); n.prices[v] > maxPotential {
+		n.raise(v, s.sinkDist-s.dists[v])
+		if n.prices[v] > maxPotential {
 			return ErrOverflow
 		}
 	}

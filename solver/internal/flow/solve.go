@@ -25,8 +25,9 @@ func Solve(ctx context.Context, p *Problem, progress func(done, total int)) (*So
 	} else if !price.Indexes(p.Costs) {
 		n.minWant = min(listWant, p.Costs.RowWork()/50)
 	}
-	if budgetFactor := p.budgetFactor(); budgetFactor > 0 {
-		if solution, err := n.direct(p, budgetFactor); !errors.Is(err, errPoorPrices) {
+	if p.budgetFactor() > 0 {
+		solution, err := n.direct(p, p.budgetFactor())
+		if !errors.Is(err, errPoorPrices) {
 			return solution, err
 		}
 	}

@@ -65,7 +65,8 @@ func (n *network) listUnlessContended(rows []int32, failFast bool) error {
 		return n.list(rows, n.firstWant())
 	}
 	// Points in space are in order, so the first of them are no fair sample.
-	for from, to := 0, len(rows)>>(3*oneIf(!n.isInSpace())); from < len(rows); from, to = to, min(2*to+1, len(rows)) {
+	to := len(rows) >> (3 * oneIf(!n.isInSpace()))
+	for from := 0; from < len(rows); from, to = to, min(2*to+1, len(rows)) {
 		if err := n.list(rows[from:to], n.minWant); err != nil {
 			return err
 		}
@@ -88,10 +89,10 @@ func (n *network) isContended(rows []int32) bool {
 				first, least = a.to, a.cost
 			}
 		}
-		if node := &n.nodes[v]; first >= 0 {
-			flow := node.lo
+		if first >= 0 {
+			flow := n.nodes[v].lo
 			if least < 0 {
-				flow = node.hi
+				flow = n.nodes[v].hi
 			}
 			wanted[n.point(first)] += flow
 			total += flow

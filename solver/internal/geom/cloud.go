@@ -83,7 +83,8 @@ const pickDims = 4
 
 // Pick fills dst with the costs from p to the listed points of c.
 func (r *Metric) Pick(dst []int64, p []float64, c *Cloud, indices []int32) {
-	if dims := c.dims; dims <= pickDims && r.Curve != Arc {
+	dims := c.dims
+	if dims <= pickDims && r.Curve != Arc {
 		var block [pickDims * Block]float64
 		var costs [Block]int64
 		for len(indices) > 2 {

@@ -128,7 +128,8 @@ func (c Curve) WidestGap(limit float64) float64 {
 	// Non-negative floats are ordered like their bits.
 	within, beyond := uint64(0), math.Float64bits(math.Inf(1))
 	for beyond-within > 1 {
-		if mid := within + (beyond-within)/2; c.Length(math.Float64frombits(mid)) <= limit {
+		mid := within + (beyond-within)/2
+		if c.Length(math.Float64frombits(mid)) <= limit {
 			within = mid
 		} else {
 			beyond = mid

@@ -120,7 +120,8 @@ func (s *Sketch) plainEstimate(values, prices, p, blocks []float32) {
 			if s.curve == Root {
 				length = float32(math.Sqrt(float64(length)))
 			}
-			if values[i] = float32(length*s.factor) + prices[i]; length > s.longest {
+			values[i] = float32(length*s.factor) + prices[i]
+			if length > s.longest {
 				values[i] = float32(math.Inf(1))
 			}
 		}
@@ -130,7 +131,8 @@ func (s *Sketch) plainEstimate(values, prices, p, blocks []float32) {
 // addBlock is Add in single precision, for one coordinate of a block.
 func (n Norm) addBlock(gaps *[SketchBlock]float32, x float32, block *[SketchBlock]float32) {
 	for i, y := range block {
-		switch diff := math.Float32frombits(math.Float32bits(x-y) &^ (1 << 31)); n {
+		diff := math.Float32frombits(math.Float32bits(x-y) &^ (1 << 31))
+		switch n {
 		case SumSquares:
 			gaps[i] += float32(diff * diff)
 		case SumAbs:

@@ -48,7 +48,8 @@ func (t *tree) grow(ctx context.Context, root int) (end vertex, found bool, err 
 		if err != nil {
 			return vertex{}, false, err
 		}
-		if next, found = t.leastSlack(); !found {
+		next, found = t.leastSlack()
+		if !found {
 			return vertex{}, false, nil
 		}
 		t.shiftLabels(next.point().slack)
@@ -76,7 +77,8 @@ func (t *tree) addNear(ctx context.Context, i int) error {
 			chosen = chosen[1:]
 			continue
 		}
-		if q := &t.far.points[j]; !q.inTree {
+		q := &t.far.points[j]
+		if !q.inTree {
 			if cost, allowed := t.cost(i, j); allowed {
 				q.offer(i, cost-p.label-q.label)
 			}
@@ -96,7 +98,8 @@ func (t *tree) addFar(ctx context.Context, j int) error {
 		if err := poll(ctx, step); err != nil {
 			return err
 		}
-		if p := &t.near.points[i]; !p.inTree {
+		p := &t.near.points[i]
+		if !p.inTree {
 			cost, _ := t.cost(i, j)
 			p.offer(j, p.label+q.label-cost)
 		}

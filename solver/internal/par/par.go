@@ -39,7 +39,8 @@ func For(ctx context.Context, n, itemWork int, start func() func(from, to int) e
 	}
 	work := func() {
 		defer func() {
-			if r := recover(); r != nil {
+			r := recover()
+			if r != nil {
 				stop(-1, func() error { panic(r) })
 			}
 		}()

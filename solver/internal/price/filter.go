@@ -119,7 +119,8 @@ func (s *filter) estimate(q *Query, from, to int) {
 	q.Work += 40 + length*s.work/16
 	if len(q.Skip) <= length {
 		for _, col := range q.Skip {
-			if i := int(col) - from; uint(i) < uint(len(values)) {
+			i := int(col) - from
+			if uint(i) < uint(len(values)) {
 				values[i] = infinity
 			}
 		}
@@ -137,7 +138,8 @@ func (s *filter) estimate(q *Query, from, to int) {
 	for i, step := 1, len(f.lanes)/sample; step > 1 && i < sample; i++ {
 		sampled[i] = f.lanes[i*step]
 	}
-	if guess := s.above(float64(ranked(&sampled, f.rank))); guess < float64(q.Floor) && int64(guess)+1 < q.Floor {
+	guess := s.above(float64(ranked(&sampled, f.rank)))
+	if guess < float64(q.Floor) && int64(guess)+1 < q.Floor {
 		q.Floor, f.tied = int64(guess)+1, false
 	}
 	// If every lane ties with the floor, a tree could not stop before its last leaf.
@@ -150,7 +152,7 @@ func (s *filter) estimate(q *Query, from, to int) {
 // few of them are needed. It gives up if estimates cannot tell that from the next.
 func (s *filter) dropToTies(q *Query) {
 	q.Floor, q.filtering.tied = q.Floor-1, true
-	if floor := float64(q.Floor); s.above(floor) >= floor+0.75 {
+	if s.above(float64(q.Floor)) >= float64(q.Floor)+0.75 {
 		q.Floor = abandoned
 	}
 }
@@ -176,10 +178,12 @@ func (s *filter) listTies(q *Query) {
 	for i := range f.runs {
 		r := f.runs[(first+i)%len(f.runs)]
 		for left, at := r.length, q.random(r.length); left > 0 && len(f.cols) < enough; left-- {
-			if value := f.values[r.at+at]; below < value && value <= level {
+			value := f.values[r.at+at]
+			if below < value && value <= level {
 				f.cols = append(f.cols, int32(r.from+at))
 			}
-			if at++; at == r.length {
+			at++
+			if at == r.length {
 				at = 0
 			}
 		}
@@ -235,7 +239,8 @@ func valuesBelow(found []nth.Item[int64], cols []int32, costs, prices []int64, f
 		sign = -1
 	}
 	for i, c := range costs[:len(cols)] {
-		if value := sign*c + prices[cols[i]]; value < floor && c != cost.Forbidden {
+		value := sign*c + prices[cols[i]]
+		if value < floor && c != cost.Forbidden {
 			found[count] = nth.Item[int64]{Key: value, Index: cols[i]}
 			count++
 		}

@@ -138,7 +138,8 @@ func (p *Pricer) CheapestOf(q *Query, cols []int32) {
 	q.begin(p.table.Cols, 4*len(cols))
 	defer q.finish()
 	for _, col := range cols {
-		if c := p.table.At(q.Row, int(col)); c != cost.Forbidden && c+q.Prices[col] < q.Floor {
+		c := p.table.At(q.Row, int(col))
+		if c != cost.Forbidden && c+q.Prices[col] < q.Floor {
 			q.offer(col, c+q.Prices[col])
 		}
 	}

@@ -75,7 +75,8 @@ func (q *Query) offer(col int32, value int64) int64 {
 	if q.skipped[col] == q.stamp {
 		return Closed
 	}
-	if value = q.surcharged(col, value); value >= q.Floor {
+	value = q.surcharged(col, value)
+	if value >= q.Floor {
 		return value
 	}
 	q.Found = append(q.Found, nth.Item[int64]{Key: value, Index: col})

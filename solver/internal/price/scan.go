@@ -31,7 +31,8 @@ func scan(t *cost.Table, q *Query) {
 
 	guess := min(s.guessFloor(q.Want, t.Cols), q.Floor)
 	reached := takeBelow(q, guess, guess, t.Cols)
-	if missing := q.Want/2 + 1 - reached; missing > 0 && guess < q.Floor {
+	missing := q.Want/2 + 1 - reached
+	if missing > 0 && guess < q.Floor {
 		// Many columns tie with the guess, or surcharges have made it too low.
 		ties := takeBelow(q, guess+1, guess, 2*missing)
 		if ties < 2*missing {
@@ -57,13 +58,16 @@ func takeBelow(q *Query, limit, level int64, most int) (count int) {
 		for set := bits.RotateLeft32(marks[word], -rotation); set != 0; set &= set - 1 {
 			col := word*markBits + (bits.TrailingZeros32(set)+rotation)%markBits
 			value := values[col]
-			if values[col] = Closed; value < q.Floor && q.offer(int32(col), value) <= level {
-				if count++; count == most {
+			values[col] = Closed
+			if value < q.Floor && q.offer(int32(col), value) <= level {
+				count++
+				if count == most {
 					return count
 				}
 			}
 		}
-		if word++; word == len(marks) {
+		word++
+		if word == len(marks) {
 			word = 0
 		}
 	}

@@ -52,7 +52,8 @@ func (t *tree) count(col int, change int32) {
 
 // refit fits the floors again once queries have cost several times what that does.
 func (t *tree) refit(prices []int64, work int) {
-	if t.sinceFit += work; t.sinceFit > 250*t.points.Cols.Len() {
+	t.sinceFit += work
+	if t.sinceFit > 250*t.points.Cols.Len() {
 		t.fit(prices)
 	}
 }
@@ -134,7 +135,8 @@ func (t *tree) offerRun(q *Query, from, to int) {
 	// A random start spreads the rows over columns that tie.
 	rotation := q.random(markBits)
 	for set := bits.RotateLeft32(marks[0]&(1<<len(costs)-1), -rotation); set != 0; set &= set - 1 {
-		if at := (bits.TrailingZeros32(set) + rotation) % markBits; values[at] < q.Floor {
+		at := (bits.TrailingZeros32(set) + rotation) % markBits
+		if values[at] < q.Floor {
 			q.offer(int32(from+at), values[at])
 		}
 	}

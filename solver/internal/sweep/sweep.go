@@ -89,7 +89,8 @@ type sweep struct {
 func (s *sweep) clearDuplicates(ctx context.Context) (cleared []bool, err error) {
 	t, highest := s.table, map[int]int64{}
 	for row, value := range s.rows {
-		if first := t.FirstDuplicate(row); first != row {
+		first := t.FirstDuplicate(row)
+		if first != row {
 			if old, ok := highest[first]; !ok || value > old {
 				highest[first] = value
 			}
@@ -134,7 +135,8 @@ func (s *sweep) descend(row, v int, buf []int64) error {
 	if s.highest[v] == math.MinInt64 {
 		return nil
 	}
-	if lo, hi := s.boxes.Box(v); s.points.LowerBound(row, lo, hi, s.table.Negate) >= s.rows[row]+s.highest[v] {
+	lo, hi := s.boxes.Box(v)
+	if s.points.LowerBound(row, lo, hi, s.table.Negate) >= s.rows[row]+s.highest[v] {
 		return nil
 	}
 	if v >= s.boxes.FirstLeaf {
@@ -151,7 +153,8 @@ func (s *sweep) descend(row, v int, buf []int64) error {
 func (s *sweep) compare(row, from int, costs []int64) error {
 	cols := s.cols[from:]
 	for at := 0; ; at++ {
-		if at += next(costs[at:], cols[at:], s.rows[row], s.table.Negate); at == len(costs) {
+		at += next(costs[at:], cols[at:], s.rows[row], s.table.Negate)
+		if at == len(costs) {
 			return nil
 		}
 		col := int(s.order[from+at])
