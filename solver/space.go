@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -40,7 +41,7 @@ func (p Points) space() (*space, error) {
 		return nil, err
 	}
 	if p.Metric == Euclidean {
-		s.rescale()
+		s.rescale(p.MaxDistance)
 	}
 	if p.MaxDistance != nil {
 		if !(*p.MaxDistance >= 0) {
@@ -114,25 +115,21 @@ func placeOnGlobe(dst, src []float64) string {
 	return ""
 }
 
-// rescale divides very large or very small coordinates by a power of two, which
-// is exact, so that their squares neither overflow nor vanish.
-func (s *space) rescale() {
-	largest := 0.0
-	for _, c := range s.clouds {
-		for i := range c.Len() {
-			for _, x := range c.At(i) {
-				x = math.Abs(x)
-				if x > largest {
-					largest = x
-				}
-			}
-		}
+// rescale divides the coordinates by a power of two, which is exact, so that the
+// squares of allowed distances neither overflow nor vanish. It goes by those distances
+// and not by the largest coordinate, beside which all of them may be tiny.
+func (s *space) rescale(maxDistance *float64) {
+	longest, largest := s.boxGap(geom.MaxAbs)
+	longest = min(longest, largest) // a difference may overflow
+	if maxDistance != nil {
+		longest = min(longest, cmp.Or(*maxDistance, 1))
 	}
-	_, exponent := math.Frexp(largest)
+	_, exponent := math.Frexp(longest)
 	if exponent > -300 && exponent < 300 {
 		return
 	}
-	s.unit = math.Ldexp(1, exponent-1)
+	// No coordinate may become infinite.
+	s.unit = max(math.Ldexp(1, exponent-1), math.Ldexp(1, math.Ilogb(largest)-1020))
 	for _, c := range s.clouds {
 		for i := range c.Len() {
 			for k := range c.At(i) {
@@ -159,33 +156,35 @@ func (s *space) longest() (atLeast, atMost float64) {
 		}
 		from = to
 	}
-	return s.distance(widest), s.distance(s.boxGap())
+	gap, _ := s.boxGap(s.metric.Norm)
+	return s.distance(widest), s.distance(gap)
 }
 
 func (s *space) distance(gap float64) float64 {
 	return s.metric.Curve.Length(min(gap, s.metric.MaxGap)) * s.unit
 }
 
-// boxGap returns the widest gap between the boxes around the two sides.
-func (s *space) boxGap() float64 {
+// boxGap returns the widest gap between the boxes around the two sides, and the
+// largest magnitude of a coordinate.
+func (s *space) boxGap(norm geom.Norm) (gap, largest float64) {
 	var lo, hi [2][]float64
 	for side, c := range s.clouds {
 		if c.Len() == 0 {
-			return 0
+			return 0, 0
 		}
 		lo[side], hi[side] = make([]float64, c.Dims()), make([]float64, c.Dims())
 		c.Box(0, c.Len(), lo[side], hi[side])
 	}
-	gap := 0.0
 	for k := range lo[Left] {
-		gap = s.metric.Norm.Add(gap, max(hi[Left][k]-lo[Right][k], hi[Right][k]-lo[Left][k]))
+		gap = norm.Add(gap, max(hi[Left][k]-lo[Right][k], hi[Right][k]-lo[Left][k]))
+		largest = max(largest, hi[Left][k], hi[Right][k], -lo[Left][k], -lo[Right][k])
 	}
-	return gap
+	return gap, largest
 }
 
 // base returns the costs, and a number that none of them exceeds.
 func (s *space) base(limit int64) (cost.Base, int64, error) {
-	gap := s.boxGap()
+	gap, _ := s.boxGap(s.metric.Norm)
 	if gap == 0 || s.metric.MaxGap == 0 {
 		s.metric.Scale = 0 // all costs are zero, even at a scale too large for a float
 	}

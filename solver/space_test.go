@@ -57,3 +57,18 @@ func TestLongestBracketsTheLongestDistance(t *testing.T) {
 		}
 	}
 }
+
+// Were all coordinates scaled to suit the largest, the squares of the differences
+// that matter would underflow, and every near pair would cost nothing.
+func TestAHugeCoordinateErasesNoDistance(t *testing.T) {
+	tests := map[string]solver.Points{
+		"beyond MaxDistance": {Left: [][]float64{{0, 0}}, Right: [][]float64{{6, 8}, {1e300, 0}, {3, 4}}, MaxDistance: new(20.0)},
+		"shared by all":      {Left: [][]float64{{1e300, 0}}, Right: [][]float64{{1e300, 9}, {1e300, 7}, {1e300, 5}}},
+	}
+	for name, costs := range tests {
+		got := mustSolve(t, &solver.Problem{Left: repeat(1, 1, 1), Right: repeat(3, 0, 1), Costs: costs}).Matches[0]
+		if want := (solver.Match{Right: 2, Cost: 5}); got != want {
+			t.Errorf("%s: got %v, want %v", name, got, want)
+		}
+	}
+}
