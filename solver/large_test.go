@@ -13,13 +13,19 @@ import (
 var seeds = flag.Int("seeds", 150, "the number of large random problems to solve")
 
 // Solve checks its own results, and its proofs of infeasibility. Each result is
-// checked here once more as a plain matrix, where no index can skip a pair.
+// checked here once more, pair by pair.
 func TestLargeProblemsPassTheChecker(t *testing.T) {
 	solved := 0
 	for seed := range *seeds {
 		d := newDice(seed)
 		left := 1 + d.IntN(pick(d, 40, 300, 900))
 		p := d.problem(left, pick(d, left, 1+d.IntN(40), 1+d.IntN(900)), seed%3 == 0)
+		if seed%4 == 0 {
+			for l := range p.Left {
+				p.Keep = append(p.Keep, solver.Pair{Left: l, Right: d.IntN(len(p.Right))})
+			}
+			p.ChangeCost = int64(pick(d, 0, 1, 50))
+		}
 		result, err := solver.Solve(t.Context(), p, solver.Options{})
 		if _, ok := errors.AsType[*solver.InfeasibleError](err); ok {
 			continue
@@ -31,13 +37,8 @@ func TestLargeProblemsPassTheChecker(t *testing.T) {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
 		solved++
-		// The textbook's Cosine and Haversine may differ in the last digit.
-		if points, ok := p.Costs.(solver.Points); ok && points.Metric >= solver.Cosine || p.BestEffort {
-			continue
-		}
-		p.Costs = tabulate(p)
-		if err := solver.Verify(t.Context(), p, result); err != nil {
-			t.Fatalf("seed %d, as a matrix: %v", seed, err)
+		if err := recheck(p, plainCosts(p), result); err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
 		}
 	}
 	if solved < *seeds/3 {

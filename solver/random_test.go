@@ -189,7 +189,7 @@ func distance(metric solver.Metric, a, b []float64) float64 {
 	default:
 		const radian = math.Pi / 180
 		lat, lon := math.Sin((a[0]-b[0])*radian/2), math.Sin((a[1]-b[1])*radian/2)
-		return 2 * 6371.0088 * math.Asin(math.Sqrt(lat*lat+math.Cos(a[0]*radian)*math.Cos(b[0]*radian)*lon*lon))
+		return 2 * 6371.0088 * math.Asin(min(1, math.Sqrt(lat*lat+math.Cos(a[0]*radian)*math.Cos(b[0]*radian)*lon*lon)))
 	}
 }
 

@@ -70,11 +70,11 @@ func Padded(n int) int { return (n + Block - 1) / Block * Block }
 
 // Costs fills dst with the costs from p to the points of c that start at from.
 // Both from and len(dst) must be multiples of Block.
-func (r *Metric) Costs(dst []int64, p []float64, c *Cloud, from int) {
+func (m *Metric) Costs(dst []int64, p []float64, c *Cloud, from int) {
 	c.once.Do(c.layOutBlocks)
 	blocks := c.blocks[from*c.dims : (from+len(dst))*c.dims]
-	if !r.vectorCosts(dst, p, blocks) {
-		r.plainCosts(dst, p, blocks)
+	if !m.vectorCosts(dst, p, blocks) {
+		m.plainCosts(dst, p, blocks)
 	}
 }
 
@@ -82,9 +82,9 @@ func (r *Metric) Costs(dst []int64, p []float64, c *Cloud, from int) {
 const pickDims = 4
 
 // Pick fills dst with the costs from p to the listed points of c.
-func (r *Metric) Pick(dst []int64, p []float64, c *Cloud, indices []int32) {
+func (m *Metric) Pick(dst []int64, p []float64, c *Cloud, indices []int32) {
 	dims := c.dims
-	if dims <= pickDims && r.Curve != Arc {
+	if dims <= pickDims && m.Curve != Arc {
 		var block [pickDims * Block]float64
 		var costs [Block]int64
 		for len(indices) > 2 {
@@ -95,14 +95,14 @@ func (r *Metric) Pick(dst []int64, p []float64, c *Cloud, indices []int32) {
 					axis[i%Block] = flat[int(index)*dims]
 				}
 			}
-			if !r.vectorCosts(costs[:], p, block[:]) {
+			if !m.vectorCosts(costs[:], p, block[:]) {
 				break
 			}
 			dst, indices = dst[copy(dst, costs[:len(some)]):], indices[len(some):]
 		}
 	}
 	for i, index := range indices {
-		dst[i] = r.Cost(r.Norm.Gap(p, c.At(int(index))))
+		dst[i] = m.Cost(m.Norm.Gap(p, c.At(int(index))))
 	}
 }
 
@@ -117,17 +117,17 @@ func (c *Cloud) layOutBlocks() {
 }
 
 // plainCosts is the portable twin of vectorCosts.
-func (r *Metric) plainCosts(dst []int64, p, blocks []float64) {
+func (m *Metric) plainCosts(dst []int64, p, blocks []float64) {
 	for ; len(dst) > 0; dst = dst[Block:] {
 		var gaps [Block]float64
 		for _, x := range p {
 			for i, y := range blocks[:Block] {
-				gaps[i] = r.Norm.Add(gaps[i], x-y)
+				gaps[i] = m.Norm.Add(gaps[i], x-y)
 			}
 			blocks = blocks[Block:]
 		}
 		for i, gap := range gaps {
-			dst[i] = r.Cost(gap)
+			dst[i] = m.Cost(gap)
 		}
 	}
 }

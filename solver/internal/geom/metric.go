@@ -77,24 +77,24 @@ type Metric struct {
 const almostHalf = 0.49999999999999994
 
 // Cost returns the cost of a pair with the given gap.
-func (r *Metric) Cost(gap float64) int64 {
-	if gap > r.MaxGap {
+func (m *Metric) Cost(gap float64) int64 {
+	if gap > m.MaxGap {
 		return Forbidden
 	}
-	return r.round(r.Curve.Length(gap))
+	return m.round(m.Curve.Length(gap))
 }
 
-func (r *Metric) round(length float64) int64 { return int64(float64(length*r.Scale) + almostHalf) }
+func (m *Metric) round(length float64) int64 { return int64(float64(length*m.Scale) + almostHalf) }
 
 // arcSlack covers the arcsine, which need not be monotonic in its last digits.
 const arcSlack = 1e-14
 
 // LowerBound returns a cost that no point in the box [lo, hi] undercuts from p, or
 // Forbidden if all of the box is too far. It rounds at the same steps as Cost,
-// and rounding is monotonic, so it needs no margin.
-func (r *Metric) LowerBound(p, lo, hi []float64) int64 {
+// and rounding is monotonic, so only an Arc needs a margin.
+func (m *Metric) LowerBound(p, lo, hi []float64) int64 {
 	lo, hi = lo[:len(p)], hi[:len(p)]
-	gap, norm := 0.0, r.Norm
+	gap, norm := 0.0, m.Norm
 	for k, x := range p {
 		if x < lo[k] {
 			gap = norm.Add(gap, lo[k]-x)
@@ -103,24 +103,24 @@ func (r *Metric) LowerBound(p, lo, hi []float64) int64 {
 		}
 	}
 	switch {
-	case r.Curve == Root && gap <= r.MaxGap: // the usual case, without a call
-		return r.round(math.Sqrt(gap))
-	case r.Curve == Arc:
+	case m.Curve == Root && gap <= m.MaxGap: // the usual case, without a call
+		return m.round(math.Sqrt(gap))
+	case m.Curve == Arc:
 		gap *= 1 - arcSlack
 	}
-	return r.Cost(gap)
+	return m.Cost(gap)
 }
 
 // UpperBound returns a cost that no allowed point in the box [lo, hi] exceeds from p.
-func (r *Metric) UpperBound(p, lo, hi []float64) int64 {
+func (m *Metric) UpperBound(p, lo, hi []float64) int64 {
 	gap := 0.0
 	for k, x := range p {
-		gap = r.Norm.Add(gap, max(hi[k]-x, x-lo[k]))
+		gap = m.Norm.Add(gap, max(hi[k]-x, x-lo[k]))
 	}
-	if r.Curve == Arc {
+	if m.Curve == Arc {
 		gap *= 1 + arcSlack
 	}
-	return r.Cost(min(gap, r.MaxGap))
+	return m.Cost(min(gap, m.MaxGap))
 }
 
 // WidestGap returns the widest gap whose length on the curve is within limit.
