@@ -32,6 +32,34 @@ func ExampleSolve() {
 	// <nil>
 }
 
+// The worked example of docs/algorithm.md: potentials, and the reduced costs that
+// prove the matching optimal.
+func ExampleDuals() {
+	one, upToTwo := solver.Bounds{Demand: 1, Capacity: 1}, solver.Bounds{Capacity: 2}
+	costs := solver.Matrix{{1, 9}, {2, 8}, {4, 6}}
+	result, err := solver.Solve(context.Background(), &solver.Problem{
+		Left:  []solver.Bounds{one, one, one},
+		Right: []solver.Bounds{upToTwo, upToTwo},
+		Costs: costs,
+	}, solver.Options{})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	left, right := result.Duals.Left, result.Duals.Right
+	fmt.Println("matches", result.Matches, "total", result.Total)
+	fmt.Println("potentials", left, right)
+	for l, row := range costs {
+		fmt.Println("reduced costs", row[0]-left[l]-right[0], row[1]-left[l]-right[1])
+	}
+	// Output:
+	// matches [{0 0 1} {1 0 2} {2 1 6}] total 9
+	// potentials [9 8 10] [-6 0]
+	// reduced costs -2 0
+	// reduced costs 0 0
+	// reduced costs 0 -4
+}
+
 func ExampleInfeasibleError() {
 	one, optional := solver.Bounds{Demand: 1, Capacity: 1}, solver.Bounds{Capacity: 1}
 	_, err := solver.Solve(context.Background(), &solver.Problem{
