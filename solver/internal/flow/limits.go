@@ -122,6 +122,9 @@ func (l *limits) end(v, partner int32) int32 {
 
 // activeEnd is apart from end so that end can be inlined.
 func (l *limits) activeEnd(v, partner int32) int32 {
+	if len(l.net.children(v)) == 0 {
+		return v
+	}
 	if limit, ok := l.of(v, partner); ok {
 		if node, ok := l.find(limit); ok {
 			return node
@@ -195,7 +198,7 @@ func (l *limits) route(path []int32, from, to int32) (_ []int32, tail, head int3
 		// Limits of columns may have got nodes since the candidates were listed.
 		arcs := l.net.nodes[tail].openArcs()
 		for at := range arcs {
-			arcs[at].to = l.end(arcs[at].to, tail)
+			arcs[at].to = l.activeEnd(arcs[at].to, tail)
 		}
 		l.net.work += 20 * len(arcs)
 	}
@@ -213,7 +216,7 @@ func (l *limits) relaxPairs(v int32) {
 		a := &arcs[at]
 		if base+a.cost+prices[a.to] < min(n.search.sinkDist, dists[a.to]) {
 			if node.kind.isRowSide() {
-				a.to = l.end(a.to, v)
+				a.to = l.activeEnd(a.to, v)
 			}
 			n.relax(v, a.to, a.cost)
 		}
@@ -243,10 +246,10 @@ func (l *limits) anyAbove(col int32) bool {
 func (l *limits) query(q *price.Query, v int32) {
 	n := l.net
 	q.Surcharge = func(col int32) int64 {
-		if v > n.hub && n.Cols.group(col) != l.group(v) || l.end(v, col) != v {
+		if v > n.hub && n.Cols.group(col) != l.group(v) || l.activeEnd(v, col) != v {
 			return price.Closed
 		}
-		return n.prices[l.end(col, v)] - n.prices[col]
+		return n.prices[l.activeEnd(col, v)] - n.prices[col]
 	}
 	if v < n.hub && len(n.children(v)) == l.perRow {
 		n.pricer.CheapestOf(q, nil) // its limits have all the pairs
