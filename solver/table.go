@@ -11,8 +11,8 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
-// newTable checks the costs of p against limit and returns them as a table to minimise, with
-// a number that the magnitude of no cost exceeds.
+// newTable checks the costs of p against limit and returns them as a table to
+// minimise, with a number that the magnitude of no cost exceeds.
 func newTable(ctx context.Context, p *Problem, limit int64) (t *cost.Table, largest int64, err error) {
 	t = &cost.Table{Rows: len(p.Left), Cols: len(p.Right), Negate: p.Maximize}
 	switch costs := p.Costs.(type) {

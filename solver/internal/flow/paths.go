@@ -26,7 +26,8 @@ func (n *network) augmentAll() error {
 	// Sources are in spatial order. Taken so, each would use up the deficits nearest to
 	// the next, and paths would grow ever longer.
 	rand.New(rand.NewPCG(1, 1)).Shuffle(len(sources), func(i, j int) { sources[i], sources[j] = sources[j], sources[i] })
-	// augmentTight is called once walks that it could have saved have cost as much as it does.
+	// augmentTight is called once walks that it could have saved have cost as much
+	// as it does.
 	total, wasted, allowance := len(sources), 0, 0
 	for len(sources) > 0 {
 		if n.progress != nil && !n.pricesOnly && len(sources)%16 == 0 {
