@@ -22,7 +22,7 @@ type FloatMatrix struct {
 	// zero. It may be negative.
 	Decimals int
 	// Exact refuses to round. Decimals must then be from 0 to 22, and each finite
-	// cell an integer of units, of at most 15 digits; if not, the error is an
+	// cell a whole number of units, of at most 15 digits; if not, the error is an
 	// *InputError on "Costs.Exact". Such a matrix is also faster to read.
 	Exact bool
 }

@@ -13,11 +13,11 @@ import (
 // whole number of units: decimals of up to 15 digits map to distinct floats.
 const integralLimit = 1e15
 
-// ErrNotIntegral reports a float that is not an integer of units.
+// ErrNotIntegral reports a float that is not a whole number of units.
 var ErrNotIntegral = errors.New("a cell is not a whole number of units, of at most 15 digits")
 
 // RequireIntegral fails with ErrNotIntegral unless every allowed cell of a matrix from
-// NewFloatMatrix is an integer of units. It returns the largest magnitude
+// NewFloatMatrix is a whole number of units. It returns the largest magnitude
 // among the costs, and makes the matrix faster to read.
 func (m *Matrix) RequireIntegral(ctx context.Context) (largest int64, err error) {
 	const lastExactPower = 1e22
