@@ -76,8 +76,9 @@ soak: $(CLUSTER) ## Run the operator under load, through faults, and through ran
 	go test -timeout 60m -count=1 -parallel 12 -v -run TestRandomDays ./test/e2e -days=36 -days.events=15 $(DAYS_ARGS)
 
 .PHONY: lint
-lint: bin/golangci-lint ## Run golangci-lint.
+lint: bin/golangci-lint bin/actionlint ## Run golangci-lint, and actionlint on the workflows.
 	bin/golangci-lint run --build-tags $(TAGS)
+	bin/actionlint .github/workflows/*.yaml
 
 .PHONY: lint-fix
 lint-fix: bin/golangci-lint ## Run golangci-lint, and apply the fixes that it offers.
@@ -99,8 +100,8 @@ generate: bin/controller-gen ## Generate the DeepCopy methods.
 manifests: bin/controller-gen ## Generate the CRDs and roles, the CLI's and the chart's copies, and docs/api.md.
 	bin/controller-gen crd:allowDangerousTypes=true rbac:roleName=matching-operator \
 		paths=./api/... paths=./controllers/... output:crd:dir=config/crd/bases
-	cp config/crd/bases/mmdc.dev_matchingproblems.yaml config/crd/bases/mmdc.dev_podplacements.yaml internal/manifest/
-	bin/controller-gen rbac:roleName=matchingproblem paths=./controllers \
+	cp config/crd/bases/mmdc.dev_matchingproblems.yaml config/crd/bases/mmdc.dev_podplacements.yaml internal/cli/manifest/
+	bin/controller-gen rbac:roleName=matchingproblem paths=./controllers/matchingproblem \
 		output:rbac:dir=config/chart/generated/rbac/matchingproblem
 	bin/controller-gen rbac:roleName=podplacement paths=./controllers/podplacement \
 		output:rbac:dir=config/chart/generated/rbac/podplacement
@@ -229,3 +230,6 @@ bin/controller-gen: hack/tools/dev/go.mod
 
 bin/golangci-lint: hack/tools/lint/go.mod
 	$(call build-tool,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,5 minutes)
+
+bin/actionlint: hack/tools/actionlint/go.mod
+	$(call build-tool,github.com/rhysd/actionlint/cmd/actionlint,1 minute)

@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 checksums() {
-  find api config dist/install.yaml docs/api.md internal/manifest -type f -exec cksum {} + | sort -k 3
+  find api config dist/install.yaml docs/api.md internal/cli/manifest -type f -exec cksum {} + | sort -k 3
 }
 
 before=$(checksums)

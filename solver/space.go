@@ -194,3 +194,26 @@ func (s *space) base(limit int64) (cost.Base, int64, error) {
 	}
 	return &cost.Points{Rows: s.clouds[Left], Cols: s.clouds[Right], Metric: &s.metric}, int64(largest*(1+1e-12)) + 1, nil
 }
+
+// Distances returns a function that gives the distance of a pair before it is
+// rounded, or +Inf beyond MaxDistance. The function is safe for concurrent use.
+func (p Points) Distances() (func(left, right int) float64, error) {
+	s, err := p.space()
+	if err != nil {
+		return nil, err
+	}
+	return func(left, right int) (distance float64) {
+		gap := s.metric.Norm.Gap(s.clouds[Left].At(left), s.clouds[Right].At(right))
+		switch {
+		case gap > s.metric.MaxGap:
+			return math.Inf(1)
+		case p.Metric == Euclidean && gap < 1e-280: // The squares may have vanished.
+			for k, x := range p.Left[left] {
+				distance = math.Hypot(distance, x-p.Right[right][k])
+			}
+			return distance
+		default:
+			return s.distance(gap)
+		}
+	}, nil
+}

@@ -10,7 +10,7 @@ const (
 	PodPlacementKind = "PodPlacement"
 	// PlacementGate is the scheduling gate that holds a pod until it is placed.
 	PlacementGate = "mmdc.dev/placement"
-	// PlacementLabel, with the value "true", has the admission policy of config/gate
+	// PlacementLabel with the value "true" has the admission policy of config/gate
 	// give a new pod the gate.
 	PlacementLabel = "mmdc.dev/placement"
 	// PinnedToAnnotation names the node of a pod that the operator placed. It is

@@ -11,7 +11,7 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation"
 	"sigs.k8s.io/controller-runtime/pkg/log/zap"
 
-	"github.com/mmdc-dev/matching-operator/internal/limits"
+	"github.com/mmdc-dev/matching-operator/internal/manager/limits"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mmdc-dev/matching-operator/internal/limits"
+	"github.com/mmdc-dev/matching-operator/internal/manager/limits"
 )
 
 func parse(args ...string) (*settings, *flag.FlagSet, error) {

@@ -9,7 +9,7 @@ import (
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/mmdc-dev/matching-operator/internal/election"
+	"github.com/mmdc-dev/matching-operator/internal/manager/election"
 )
 
 // Releases that run side by side during an upgrade must agree on these names.

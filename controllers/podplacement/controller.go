@@ -27,9 +27,10 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/handler"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/metrics"
+	"github.com/mmdc-dev/matching-operator/internal/manager/metrics"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/publish"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 )
 
 const (
@@ -62,7 +63,7 @@ type reconciler struct {
 	client  client.Client
 	live    client.Reader
 	events  events.EventRecorder
-	slices  *slicing.Store
+	slices  *publish.Store
 	evictor evictor
 	decide  decideFunc
 	// devices says that the cluster serves DeviceClasses.
@@ -70,9 +71,9 @@ type reconciler struct {
 
 	pods     *podView
 	triggers *triggers
-	// turn is held from checking that no other placement has pinned since a
+	// pinning is held from checking that no other placement has pinned since a
 	// snapshot until this one's pins are in the view.
-	turn     sync.Mutex
+	pinning  sync.Mutex
 	memories memories
 }
 
@@ -88,7 +89,7 @@ func setup(mgr ctrl.Manager, decide decideFunc) error {
 		client:  mgr.GetClient(),
 		live:    mgr.GetAPIReader(),
 		events:  mgr.GetEventRecorder("matching-operator"),
-		slices:  slicing.NewStore(mgr.GetClient(), mgr.GetAPIReader(), v1alpha1.PodPlacementKind),
+		slices:  publish.NewStore(mgr.GetClient(), mgr.GetAPIReader(), v1alpha1.PodPlacementKind),
 		evictor: evictor,
 		decide:  decide,
 		pods:    newPodView(),
@@ -143,8 +144,8 @@ func (p *pass) againIn(wait time.Duration) {
 // Reconcile brings a placement's pods and status in line with the cluster.
 func (r *reconciler) Reconcile(ctx context.Context, req ctrl.Request) (ctrl.Result, error) {
 	p := &pass{reconciler: r, key: req.NamespacedName, pp: new(v1alpha1.PodPlacement)}
-	// Writes in doubt hold room in the view, whatever has become of their placement.
-	err := p.write(ctx, r.pods.inDoubt(p.key))
+	// Unconfirmed writes hold room in the view, whatever has become of their placement.
+	err := p.write(ctx, r.pods.takeUnconfirmed(p.key))
 	if err = errors.Join(err, p.run(ctx, err)); err != nil && ctx.Err() == nil {
 		return ctrl.Result{}, err
 	}
@@ -164,7 +165,7 @@ func (p *pass) run(ctx context.Context, writeErr error) error {
 
 	if p.pp.Spec.Suspend {
 		p.triggers.stop(p.key)
-		placement.MarkSuspended(p.pp)
+		report.OfPlacement(p.pp).Suspend("Nothing is placed while spec.suspend is true.")
 		return p.publish(ctx, nil)
 	}
 	// Listen before looking, or an event between the two would be lost.
@@ -209,8 +210,8 @@ func (p *pass) decideAndReserve(ctx context.Context) (*placement.Decision, []pla
 		return nil, nil, err
 	}
 	if slices.ContainsFunc(decision.Changes, ungates) {
-		p.turn.Lock()
-		defer p.turn.Unlock()
+		p.pinning.Lock()
+		defer p.pinning.Unlock()
 		if p.pods.pinCount() != pins {
 			if decision, err = p.decideOnce(ctx); err != nil {
 				return nil, nil, err

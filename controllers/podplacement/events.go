@@ -12,7 +12,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/publish"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
@@ -72,7 +72,7 @@ func (p *pass) recordConditions(ctx context.Context, conditions []metav1.Conditi
 // publishFailed tells the user, who alone can mend a quota or a policy that is in the way.
 func (p *pass) publishFailed(ctx context.Context, err error) {
 	if ctx.Err() == nil {
-		p.record(corev1.EventTypeWarning, slicing.ReasonPublishFailed, err.Error())
+		p.record(corev1.EventTypeWarning, publish.ReasonPublishFailed, err.Error())
 	}
 }
 

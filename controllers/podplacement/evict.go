@@ -16,13 +16,13 @@ import (
 	ctrl "sigs.k8s.io/controller-runtime"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/metrics"
+	"github.com/mmdc-dev/matching-operator/internal/manager/metrics"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
-// evictionDoubt is how long an eviction that got no answer is taken to have happened.
-const evictionDoubt = time.Minute
+// evictionAssumed is how long an eviction that got no answer is taken to have happened.
+const evictionAssumed = time.Minute
 
 // healsPerPass keeps evictions, which are made one by one, from holding up pins.
 const healsPerPass = 50
@@ -60,8 +60,8 @@ func (p *pass) evict(ctx context.Context, pod *corev1.Pod) (bool, error) {
 		return false, nil
 	case pod.Spec.NodeName != "" && !refused(err) && !underManyBudgets(err):
 		// A pod in flight, by contrast, keeps its claims until it is known to be gone.
-		p.pods.evicted(pod, time.Now().Add(evictionDoubt))
-		p.againIn(evictionDoubt)
+		p.pods.evicted(pod, time.Now().Add(evictionAssumed))
+		p.againIn(evictionAssumed)
 	}
 	return false, err
 }

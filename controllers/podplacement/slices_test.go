@@ -10,7 +10,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/controlplane"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/publish"
 )
 
 const manyPods = changesPerPass + 50
@@ -47,7 +47,7 @@ func TestLargeAnswerGoesToSlices(t *testing.T) {
 	}
 	f.check(admin.Delete(t.Context(), &v1alpha1.MatchingSlice{ObjectMeta: metav1.ObjectMeta{Namespace: f.namespace, Name: pp.Status.Slices[0]}}))
 	f.eventually(fmt.Sprint(manyPods, nil), func() string {
-		matches, err := slicing.Read(t.Context(), admin, pp, func() []string { return pp.Status.Slices })
+		matches, err := publish.Read(t.Context(), admin, pp, func() []string { return pp.Status.Slices })
 		return fmt.Sprint(len(matches), err)
 	})
 

@@ -2,23 +2,18 @@ package podplacement
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 	"time"
 
 	"k8s.io/apimachinery/pkg/api/equality"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/resourceversion"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/publish"
 )
 
 const (
@@ -99,7 +94,7 @@ func (p *pass) saveEvictions(ctx context.Context, records []v1alpha1.EvictionRec
 // the next decision.
 func (p *pass) restore(ctx context.Context) error {
 	err := p.slices.Restore(ctx, p.pp, p.pp.Status.Slices)
-	if err == nil || errors.Is(err, slicing.ErrIncomplete) {
+	if err == nil || errors.Is(err, publish.ErrIncomplete) {
 		return nil
 	}
 	p.publishFailed(ctx, err)
@@ -109,13 +104,13 @@ func (p *pass) restore(ctx context.Context) error {
 func (p *pass) setAssignments(ctx context.Context, decision *placement.Decision) (err error) {
 	status, matches := &p.pp.Status, decision.Matches()
 	status.Assignments, status.Slices = nil, nil
-	if slicing.Size(matches) > maxInlineBytes {
+	if publish.Size(matches) > maxInlineBytes {
 		if status.Slices, err = p.slices.Write(ctx, p.pp, matches); err == nil {
 			return nil
 		}
 		p.publishFailed(ctx, err)
 		// The slices of an earlier try at other assignments may be what fills a quota.
-		return errors.Join(err, p.slices.Prune(ctx, p.pp, slices.Concat(p.status.Slices, slicing.Names(p.pp, matches))))
+		return errors.Join(err, p.slices.Prune(ctx, p.pp, slices.Concat(p.status.Slices, publish.Names(p.pp, matches))))
 	}
 	status.Assignments = placement.Assignments(matches)
 	return nil
@@ -123,33 +118,16 @@ func (p *pass) setAssignments(ctx context.Context, decision *placement.Decision)
 
 // patchStatus replaces the status, provided that the spec is still the one read.
 func (p *pass) patchStatus(ctx context.Context, next v1alpha1.PodPlacementStatus) error {
-	status, err := json.Marshal(next)
-	if err != nil {
+	if err := publish.PatchStatus(ctx, p.slices, p.pp, next, ""); err != nil {
 		return err
 	}
-	patch := fmt.Appendf(nil, `[{"op":"test","path":"/metadata/uid","value":%q},`+
-		`{"op":"test","path":"/metadata/generation","value":%d},`+
-		`{"op":"add","path":"/status","value":%s}]`, p.pp.UID, p.pp.Generation, status)
-	reply := p.metadata()
-	if err := p.client.Status().Patch(ctx, reply, client.RawPatch(types.JSONPatchType, patch)); err != nil {
-		return fmt.Errorf("writing the status: %w", err)
-	}
-	// Events about one resource version are folded into a series.
-	p.pp.ResourceVersion = reply.ResourceVersion
 	p.recordConditions(ctx, next.Conditions)
-	p.status, p.statusVersion = next, reply.ResourceVersion
+	p.status, p.statusVersion = next, p.pp.ResourceVersion
 	return nil
 }
 
 func (p *pass) superseded(ctx context.Context) bool {
-	latest := p.metadata()
+	latest := publish.Metadata(v1alpha1.PodPlacementKind, p.pp)
 	err := p.live.Get(ctx, p.key, latest)
 	return apierrors.IsNotFound(err) || (err == nil && (latest.UID != p.pp.UID || latest.Generation != p.pp.Generation))
-}
-
-// metadata returns an object for a reply that leaves out the large status.
-func (p *pass) metadata() *metav1.PartialObjectMetadata {
-	object := &metav1.PartialObjectMetadata{ObjectMeta: metav1.ObjectMeta{Namespace: p.key.Namespace, Name: p.key.Name}}
-	object.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.PodPlacementKind))
-	return object
 }

@@ -22,8 +22,8 @@ import (
 type podView struct {
 	mu      sync.Mutex
 	entries map[client.ObjectKey]*podEntry
-	// doubts holds the assumed writes that got no answer, by placement.
-	doubts map[client.ObjectKey][]placement.Change
+	// unconfirmed holds the assumed writes that got no answer, by placement.
+	unconfirmed map[client.ObjectKey][]placement.Change
 	// pins counts the pins ever assumed.
 	pins int
 }
@@ -40,7 +40,7 @@ type podEntry struct {
 }
 
 func newPodView() *podView {
-	return &podView{entries: map[client.ObjectKey]*podEntry{}, doubts: map[client.ObjectKey][]placement.Change{}}
+	return &podView{entries: map[client.ObjectKey]*podEntry{}, unconfirmed: map[client.ObjectKey][]placement.Change{}}
 }
 
 func (e *podEntry) pod(now time.Time) *corev1.Pod {
@@ -145,23 +145,23 @@ func (v *podView) retract(c placement.Change) {
 	}
 }
 
-// doubt keeps a change that may or may not have landed, to be sent again.
-func (v *podView) doubt(owner client.ObjectKey, c placement.Change) {
+// markUnconfirmed keeps a change that may or may not have landed, to be sent again.
+func (v *podView) markUnconfirmed(owner client.ObjectKey, c placement.Change) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.doubts[owner] = append(v.doubts[owner], c)
+	v.unconfirmed[owner] = append(v.unconfirmed[owner], c)
 }
 
-// inDoubt hands back those changes that the cache has not settled meanwhile.
-func (v *podView) inDoubt(owner client.ObjectKey) (changes []placement.Change) {
+// takeUnconfirmed hands back those changes that the cache has not settled meanwhile.
+func (v *podView) takeUnconfirmed(owner client.ObjectKey) (changes []placement.Change) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	for _, c := range v.doubts[owner] {
+	for _, c := range v.unconfirmed[owner] {
 		if v.at(c.Pod) != nil {
 			changes = append(changes, c)
 		}
 	}
-	delete(v.doubts, owner)
+	delete(v.unconfirmed, owner)
 	return changes
 }
 

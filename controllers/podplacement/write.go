@@ -78,7 +78,7 @@ func (p *pass) writeOne(ctx context.Context, c placement.Change) error {
 	case refused(err):
 		p.pods.retract(c)
 	default:
-		p.pods.doubt(p.key, c)
+		p.pods.markUnconfirmed(p.key, c)
 	}
 	return fmt.Errorf("updating pod %q: %w", c.Pod.Name, err)
 }

@@ -11,7 +11,8 @@ import (
 	"time"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
+	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 )
 
 // exitInfeasible is the command line's exit code for an infeasible problem.
@@ -24,11 +25,11 @@ func (b *benchmark) measureInProcess(ctx context.Context, mp *v1alpha1.MatchingP
 		// Start as a new process does, with no garbage and no spare pages.
 		debug.FreeOSMemory()
 
-		var outcome *matching.Outcome
+		var outcome *report.Outcome
 		var elapsed time.Duration
 		err := b.profiler.record(ctx, mp.Name, func(ctx context.Context) (err error) {
 			start := time.Now()
-			outcome, err = matching.Solve(ctx, &mp.Spec, matching.Options{DefaultTimeout: b.timeout})
+			outcome, err = engine.Solve(ctx, &mp.Spec, engine.Options{DefaultTimeout: b.timeout})
 			elapsed = time.Since(start)
 			return err
 		})
@@ -40,7 +41,7 @@ func (b *benchmark) measureInProcess(ctx context.Context, mp *v1alpha1.MatchingP
 		}
 
 		var solved v1alpha1.MatchingProblem
-		matching.MarkOutcome(&solved, outcome)
+		report.MarkOutcome(&solved, outcome)
 		m, err := readStatus(&mp.Spec, &solved.Status)
 		if m.Optimum.Infeasible {
 			m.Solve = elapsed

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/mmdc-dev/matching-operator/internal/version"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
 // Exit codes.
@@ -70,7 +71,7 @@ func (s Streams) report(err error) {
 	fmt.Fprintln(s.Err, "error:", printableLines(err.Error()))
 }
 
-func (s Streams) warn(text string) { fmt.Fprintln(s.Err, "warning:", printable(text)) }
+func (s Streams) warn(text string) { fmt.Fprintln(s.Err, "warning:", words.Printable(text)) }
 
 // write buffers what a command prints.
 func (s Streams) write(emit func(output) error) error {

@@ -21,18 +21,18 @@ import (
 
 const samples = "../../config/samples"
 
-func problem(name, spec string) string {
+func manifestOf(name, spec string) string {
 	return "---\napiVersion: mmdc.dev/v1alpha1\nkind: MatchingProblem\nmetadata: {name: " + name + "}\nspec: {" + spec + "}\n"
 }
 
 const onePair = "left: {}, right: {}, cost: {pairs: [{left: a, right: p, cost: -1.5}]}"
 
 var (
-	good       = problem("good", onePair)
-	infeasible = problem("none", "left: {points: [{name: a}]}, right: {}")
-	partial    = problem("some", "left: {points: [{name: a}]}, right: {}, onInfeasible: BestEffort")
-	invalid    = problem("bad", onePair+", forbid: [{left: b, right: p}]")
-	misspelt   = problem("typo", onePair+", forbids: []")
+	good       = manifestOf("good", onePair)
+	infeasible = manifestOf("none", "left: {points: [{name: a}]}, right: {}")
+	partial    = manifestOf("some", "left: {points: [{name: a}]}, right: {}, onInfeasible: BestEffort")
+	invalid    = manifestOf("bad", onePair+", forbid: [{left: b, right: p}]")
+	misspelt   = manifestOf("typo", onePair+", forbids: []")
 )
 
 func run(t *testing.T, stdin string, args ...string) (code int, stdout, stderr string) {
@@ -49,7 +49,7 @@ func TestSolve(t *testing.T) {
 		noneLine  = `none: Infeasible: The left point "a" needs 1 partner, but spec.right has no points. ` +
 			"Lower the demand in spec.left, add points to spec.right, or set spec.onInfeasible to BestEffort.\n"
 	)
-	awkward := problem("odd", `left: {}, right: {}, cost: {pairs: [{left: "=1+1", right: "\e[2J,\n", cost: -1}, {left: "-4", right: "@é", cost: 2}]}`)
+	awkward := manifestOf("odd", `left: {}, right: {}, cost: {pairs: [{left: "=1+1", right: "\e[2J,\n", cost: -1}, {left: "-4", right: "@é", cost: 2}]}`)
 	tests := map[string]struct {
 		stdin, args    string
 		code           int
@@ -59,7 +59,7 @@ func TestSolve(t *testing.T) {
 		"infeasible": {stdin: good + infeasible, args: "-f -", code: 3, stdout: goodTable + "\n" + noneLine},
 		"best effort": {stdin: partial, args: "-f -", stdout: "SIDE   POINT   MISSING\nleft   a       1\n\n" +
 			"some: PartlyMatched: Matched 0 pairs at a total cost of 0. The demand of 1 point is unmet, by 1 partner in all.\n"},
-		"suspended":      {stdin: problem("good", onePair+", suspend: true"), args: "-f -", stdout: goodTable},
+		"suspended":      {stdin: manifestOf("good", onePair+", suspend: true"), args: "-f -", stdout: goodTable},
 		"invalid":        {stdin: invalid + infeasible, args: "-f -", code: 1, stdout: noneLine, stderr: "error: standard input: bad: InvalidSpec: spec.forbid[0].left"},
 		"rejected":       {stdin: misspelt + good, args: "-f -", code: 1, stdout: goodTable, stderr: "error: standard input: typo: spec.forbids: unknown field"},
 		"csv":            {stdin: good, args: "-f - -o csv", stdout: "left,right,cost\na,p,-1.5\n", stderr: goodLine},
@@ -67,7 +67,7 @@ func TestSolve(t *testing.T) {
 		"text in csv":    {stdin: awkward, args: "-f - -o csv", stdout: "left,right,cost\n'=1+1,\"\x1b[2J,\n\",-1\n-4,'@é,2\n", stderr: "odd: Solved"},
 		"text in a table": {stdin: awkward, args: "-f -", stdout: "LEFT   RIGHT        COST\n" + `=1+1   \x1b[2J,\n   -1` + "\n-4     @é           2\n\n" +
 			"odd: Solved: Matched 2 pairs at a total cost of 1.\n"},
-		"text in an error": {stdin: problem("odd", `"\e[2J": 1, `+onePair), args: "-f -", code: 1, stderr: `error: standard input: odd: spec.\x1b[2J: unknown field`},
+		"text in an error": {stdin: manifestOf("odd", `"\e[2J": 1, `+onePair), args: "-f -", code: 1, stderr: `error: standard input: odd: spec.\x1b[2J: unknown field`},
 		"no input":         {code: 1, stderr: "error: name a manifest with -f"},
 		"empty input":      {args: "-f -", code: 1, stderr: "error: the input holds no MatchingProblem"},
 		"missing file":     {args: "-f nowhere.yaml", code: 1, stderr: "error: open nowhere.yaml"},

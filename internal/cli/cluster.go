@@ -18,8 +18,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
-	"github.com/mmdc-dev/matching-operator/internal/sources"
+	"github.com/mmdc-dev/matching-operator/internal/publish"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
 // cluster reads from the namespace that kubectl's flags choose.
@@ -83,7 +83,7 @@ func (c *cluster) problem(ctx context.Context, name string) (*v1alpha1.MatchingP
 	case err != nil:
 		return nil, err
 	}
-	matches, err := slicing.Read(ctx, c.reader, mp, func() []string { return mp.Status.Slices })
+	matches, err := publish.Read(ctx, c.reader, mp, func() []string { return mp.Status.Slices })
 	if err != nil {
 		return nil, err
 	}
@@ -95,12 +95,12 @@ func (c *cluster) problem(ctx context.Context, name string) (*v1alpha1.MatchingP
 }
 
 // input returns a problem with its sources as they are now. A missing ConfigMap
-// is left for package matching to report.
+// is left for package engine to report.
 func (c *cluster) input(ctx context.Context, name string) (input, error) {
 	mp, err := c.problem(ctx, name)
 	if err != nil {
 		return input{}, err
 	}
-	found, err := sources.Reader{ConfigMaps: c.reader, Objects: c.reader}.Read(ctx, mp)
+	found, err := source.Reader{ConfigMaps: c.reader, Objects: c.reader}.Read(ctx, mp)
 	return input{"namespace " + c.namespace, mp, found}, err
 }

@@ -138,7 +138,7 @@ func TestOnACluster(t *testing.T) {
 	c.waitFor("papers", "SourceNotFound")
 	c.expect("get papers -o csv", 1, "reviewer-5,", "SourceNotFound")
 	c.expect("explain papers", 1, `there is no ConfigMap "papers"`)
-	c.kubectl("apply", "-f", c.write("path.yaml", problem("path", "left: {pointsFrom: [{configMap: {name: a/b, key: k}}]}, right: {}")))
+	c.kubectl("apply", "-f", c.write("path.yaml", manifestOf("path", "left: {pointsFrom: [{configMap: {name: a/b, key: k}}]}, right: {}")))
 	c.expect("explain path", 1, `spec.left.pointsFrom[0].configMap.name: there is no ConfigMap "a/b"`)
 
 	c.livePoints()
@@ -154,7 +154,7 @@ func (c *testCluster) livePoints() {
 {apiVersion: v1, kind: ServiceAccount, metadata: {name: default}}
 ---
 {apiVersion: v1, kind: Pod, metadata: {name: web}, spec: {containers: [{name: web, image: web}]}}
-`+problem("live", "cost: {default: 2}, left: {pointsFrom: [{pods: {}}]}, right: {pointsFrom: [{nodes: {selector: {matchLabels: {pool: edge}}}}]}")))
+`+manifestOf("live", "cost: {default: 2}, left: {pointsFrom: [{pods: {}}]}, right: {pointsFrom: [{nodes: {selector: {matchLabels: {pool: edge}}}}]}")))
 	c.expect("plot live", 0, ">web<", ">edge<", "right (1)", "pairs (1)")
 }
 

@@ -17,6 +17,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/costs"
 )
 
 // completionTimeout bounds each request that a press of Tab makes.
@@ -61,7 +62,7 @@ completion does it, given a link to this program on the PATH named kubectl_compl
 // completeFlags offers the values of the flags that have few.
 func completeFlags(root *cobra.Command) (err error) {
 	var metricNames []string
-	for _, metric := range metrics {
+	for _, metric := range costs.Metrics {
 		metricNames = append(metricNames, string(metric))
 	}
 	for _, cmd := range root.Commands() {

@@ -12,8 +12,8 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation"
 	"sigs.k8s.io/yaml"
 
-	"github.com/mmdc-dev/matching-operator/internal/create"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
+	"github.com/mmdc-dev/matching-operator/internal/cli/create"
+	"github.com/mmdc-dev/matching-operator/internal/engine"
 	"github.com/mmdc-dev/matching-operator/internal/table"
 )
 
@@ -53,7 +53,7 @@ func (c *createCommand) run(ctx context.Context, name string) error {
 		return err
 	}
 	mp := in.problem
-	if fault := matching.Load(ctx, &mp.Spec, in.sources, matching.Options{}).Fault(); fault != nil {
+	if fault := engine.Load(ctx, &mp.Spec, in.sources, engine.Options{}).Fault(); fault != nil {
 		return in.failure(fault)
 	}
 	tables, err := files.parse()

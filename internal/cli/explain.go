@@ -9,7 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/explain"
+	"github.com/mmdc-dev/matching-operator/internal/cli/explain"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
@@ -45,7 +46,7 @@ For a PodPlacement, say why pods wait or minimums are short, and what would mend
 }
 
 func (c *explainCommand) run(ctx context.Context, args []string) error {
-	in, problem, err := c.subject.load(ctx, c.streams, args)
+	in, task, err := c.subject.load(ctx, c.streams, args)
 	if wantsPlacement(err) {
 		return c.runPlacement(ctx, args, err)
 	}
@@ -53,7 +54,7 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	mp := in.problem
-	e, err := explain.New(ctx, problem, mp.Status.Matches)
+	e, err := explain.New(ctx, task, mp.Status.Matches)
 	if err != nil {
 		return fmt.Errorf("%s: %w", mp.Name, err)
 	}
@@ -65,10 +66,10 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 	}
 
 	err = c.streams.write(func(out output) error {
-		fmt.Fprintf(out.data, "%s: %s: %s\n", printable(mp.Name), e.Outcome.Reason, e.Outcome.Message)
+		fmt.Fprintf(out.data, "%s: %s: %s\n", words.Printable(mp.Name), e.Outcome.Reason, e.Outcome.Message)
 		if answer := e.Outcome.Answer; answer != nil && mp.Status.TotalCost != "" && mp.Status.TotalCost != answer.TotalCost {
 			fmt.Fprintf(out.data, "The published matching costs %s: it keeps pairs under spec.changeCost, or answers an earlier problem.\n",
-				printable(mp.Status.TotalCost))
+				words.Printable(mp.Status.TotalCost))
 		}
 		// What follows may take many solves.
 		if err := out.data.Flush(); err != nil {
@@ -108,25 +109,25 @@ func printConflict(ctx context.Context, w io.Writer, e *explain.Explainer) error
 		return err
 	}
 	proof := conflict.Proof
-	own, other := e.Sides[proof.Side], e.Sides[1-proof.Side]
+	own, other := e.Sides()[proof.Side], e.Sides()[1-proof.Side]
 	fmt.Fprintf(w, "\nThese demand %d in all, and can have %d:\n", proof.Demand, proof.Available)
 	printSome(w, [3]string{"SIDE", "NAME", "DEMAND"}, len(proof.Groups)+len(proof.Points), func(i int) [3]string {
 		if i < len(proof.Groups) {
 			group := own.Groups[proof.Groups[i]]
-			return [3]string{string(own.Name) + " group", printable(group.Value), strconv.Itoa(group.Demand)}
+			return [3]string{string(own.Name) + " group", words.Printable(group.Value), strconv.Itoa(group.Demand)}
 		}
-		point := own.Points[proof.Points[i-len(proof.Groups)]]
-		return [3]string{string(own.Name), printable(point.Name), strconv.Itoa(point.Demand)}
+		point := proof.Points[i-len(proof.Groups)]
+		return [3]string{string(own.Name), words.Printable(own.Points[point].Name), strconv.Itoa(own.Bounds[point].Demand)}
 	})
 	if len(proof.Partners) > 0 {
 		fmt.Fprintln(w, "They compete for these, and can have each partner only once:")
 	}
 	printSome(w, [3]string{"SIDE", "NAME", "CAPACITY"}, len(proof.Partners), func(i int) [3]string {
-		point := other.Points[proof.Partners[i]]
-		if point.Capacity == solver.Unlimited {
-			return [3]string{string(other.Name), printable(point.Name), "any"}
+		point, capacity := proof.Partners[i], "any"
+		if most := other.Bounds[point].Capacity; most != solver.Unlimited {
+			capacity = strconv.Itoa(most)
 		}
-		return [3]string{string(other.Name), printable(point.Name), strconv.Itoa(point.Capacity)}
+		return [3]string{string(other.Name), words.Printable(other.Points[point].Name), capacity}
 	})
 	if len(conflict.Remedies) > 0 {
 		fmt.Fprintln(w, "Any one of these changes lets every demand be met:")

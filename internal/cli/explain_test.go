@@ -9,7 +9,7 @@ import (
 func TestExplainAndPlot(t *testing.T) {
 	inFolderWith(t, nil)
 	const short, contested = "demand cannot be met (", "competed for ("
-	twoConflicts := problem("two", "left: {points: [{name: a}, {name: b}, {name: c}]}, right: {demand: 0}, cost: {pairs: [{left: a, right: p, cost: 1}]}")
+	twoConflicts := manifestOf("two", "left: {points: [{name: a}, {name: b}, {name: c}]}, right: {demand: 0}, cost: {pairs: [{left: a, right: p, cost: 1}]}")
 	for _, tt := range []struct {
 		stdin, args string
 		code        int
@@ -22,13 +22,13 @@ func TestExplainAndPlot(t *testing.T) {
 		{good, "explain -f - --pair a,p", 0, "Forbidding it would leave no matching."},
 		{good, "explain -f - --pair a,z", 1, `--pair: there is no right point "z"`},
 		{invalid, "explain -f -", 1, "InvalidSpec: spec.forbid[0].left"},
-		{problem("odd", `left: {points: [{name: "\e[2J"}]}, right: {}`), "explain -f -", 3, `left   \x1b[2J   1`},
+		{manifestOf("odd", `left: {points: [{name: "\e[2J"}]}, right: {}`), "explain -f -", 3, `left   \x1b[2J   1`},
 		{"", "explain", 1, "give the name of one problem"},
 		{good, "explain -f - --maximize", 1, "--maximize is for tables"},
 		{good, "plot -f -", 0, "pairs (1)"},
 		{partial, "plot -f -", 0, short + "1)"},
 		{twoConflicts, "plot -f -", 3, short + "2)"},
-		{problem("m", "left: {}, right: {capacity: 1}, cost: {pairs: [{left: a, right: p, cost: 1}, {left: b, right: p, cost: 1}]}"), "plot -f -", 3, contested + "1)"},
+		{manifestOf("m", "left: {}, right: {capacity: 1}, cost: {pairs: [{left: a, right: p, cost: 1}, {left: b, right: p, cost: 1}]}"), "plot -f -", 3, contested + "1)"},
 		{good, "plot -f - -o png", 1, "a plot is SVG"},
 		{invalid, "plot -f - -o never.svg", 1, "InvalidSpec"},
 	} {

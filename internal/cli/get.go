@@ -10,7 +10,7 @@ import (
 	"k8s.io/cli-runtime/pkg/genericclioptions"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 )
 
 type getCommand struct {
@@ -84,7 +84,7 @@ func (c *getCommand) run(ctx context.Context, name string) error {
 // currentOutcome returns the Ready condition, unless a solve is still to come.
 func currentOutcome(mp *v1alpha1.MatchingProblem) *metav1.Condition {
 	ready := meta.FindStatusCondition(mp.Status.Conditions, v1alpha1.ConditionReady)
-	if !matching.Settled(mp) || ready.Status == metav1.ConditionUnknown {
+	if !report.Settled(mp) || ready.Status == metav1.ConditionUnknown {
 		return nil
 	}
 	return ready

@@ -9,7 +9,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
+	"github.com/mmdc-dev/matching-operator/internal/report"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
 // input is a valid problem with its sources.
@@ -18,14 +19,14 @@ type input struct {
 	// problem that was made from the table flags.
 	origin  string
 	problem *v1alpha1.MatchingProblem
-	sources *matching.Sources
+	sources *source.Set
 }
 
 // sourceField is how a message about a table starts.
 var sourceField = regexp.MustCompile(`\Aspec\.\w+\.\w+From\[0\]: `)
 
 // failure words an outcome that has neither a matching nor a proof that there is none.
-func (in input) failure(outcome *matching.Outcome) error {
+func (in input) failure(outcome *report.Outcome) error {
 	message := outcome.Message
 	if len(outcome.Stack) > 0 {
 		message += "\n" + strings.ReplaceAll(string(outcome.Stack), "\t", "  ")

@@ -10,10 +10,11 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/manifest"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
+	"github.com/mmdc-dev/matching-operator/internal/cli/manifest"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
 var manifestExtensions = []string{".json", ".yaml", ".yml"}
@@ -48,7 +49,7 @@ func readManifests(paths []string, recursive bool, stdin io.Reader) *manifestRea
 		}
 	}
 	for i, in := range r.inputs {
-		if matching.HasSources(&in.problem.Spec) {
+		if source.Any(&in.problem.Spec) {
 			r.inputs[i].sources = sourcesFor(in.problem, r.sources)
 		}
 	}
@@ -98,21 +99,14 @@ func (r *manifestReader) add(origin string, data []byte, readErr error) {
 // sourcesFor picks the objects that a problem may read. What has no namespace
 // could be applied to any, so it goes with every one. Of two with the same name,
 // the later counts, as it would if both were applied.
-func sourcesFor(mp *v1alpha1.MatchingProblem, objects []metav1.Object) *matching.Sources {
-	sources, needed := new(matching.Sources), matching.ReferencesOf(&mp.Spec).ConfigMaps
+func sourcesFor(mp *v1alpha1.MatchingProblem, objects []metav1.Object) *source.Set {
+	sources, needed := new(source.Set), source.ConfigMapNames(&mp.Spec)
 	for _, object := range objects {
 		if namespace := object.GetNamespace(); namespace != "" && mp.Namespace != "" && namespace != mp.Namespace {
 			continue
 		}
-		switch o := object.(type) {
-		case *corev1.ConfigMap:
-			if slices.Contains(needed, o.Name) {
-				sources.AddConfigMap(o)
-			}
-		case *corev1.Node:
-			sources.AddNode(o)
-		case *corev1.Pod:
-			sources.AddPod(o)
+		if _, configMap := object.(*corev1.ConfigMap); !configMap || slices.Contains(needed, object.GetName()) {
+			sources.Add(object.(client.Object))
 		}
 	}
 	return sources

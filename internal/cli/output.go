@@ -15,6 +15,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
 // output is where a format writes. Errors on data surface when it is flushed.
@@ -56,7 +57,7 @@ func summary(mp *v1alpha1.MatchingProblem) (string, bool) {
 	if ready == nil {
 		return "", false
 	}
-	return printable(fmt.Sprintf("%s: %s: %s", mp.Name, ready.Reason, ready.Message)),
+	return words.Printable(fmt.Sprintf("%s: %s: %s", mp.Name, ready.Reason, ready.Message)),
 		ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.ReasonInfeasible
 }
 
@@ -70,14 +71,14 @@ func printTable(out output, problems []*v1alpha1.MatchingProblem) error {
 		fmt.Fprint(out.data, gap)
 		matches, shortfalls := mp.Status.Matches, mp.Status.Shortfalls
 		printColumns(out.data, [3]string{"LEFT", "RIGHT", "COST"}, len(matches), func(i int) [3]string {
-			return [3]string{printable(matches[i].Left), printable(matches[i].Right), printable(matches[i].Cost)}
+			return [3]string{words.Printable(matches[i].Left), words.Printable(matches[i].Right), words.Printable(matches[i].Cost)}
 		})
 		printColumns(out.data, [3]string{"SIDE", "POINT", "MISSING"}, len(shortfalls), func(i int) [3]string {
 			side := string(shortfalls[i].Side)
 			if shortfalls[i].Group {
 				side += " group"
 			}
-			return [3]string{side, printable(shortfalls[i].Name), fmt.Sprint(shortfalls[i].Missing)}
+			return [3]string{side, words.Printable(shortfalls[i].Name), fmt.Sprint(shortfalls[i].Missing)}
 		})
 		if ok {
 			fmt.Fprintln(out.data, line)
@@ -111,7 +112,7 @@ func printColumns(w io.Writer, header [3]string, rows int, row func(int) [3]stri
 func printCSV(out output, problems []*v1alpha1.MatchingProblem) error {
 	cell := spreadsheetText
 	if out.terminal {
-		cell = func(text string) string { return spreadsheetText(printable(text)) }
+		cell = func(text string) string { return spreadsheetText(words.Printable(text)) }
 	}
 	// The first column is there only to tell several problems apart.
 	from := 0

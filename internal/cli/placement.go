@@ -16,10 +16,10 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/manifest"
+	"github.com/mmdc-dev/matching-operator/internal/cli/manifest"
+	"github.com/mmdc-dev/matching-operator/internal/cli/preview"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
-	"github.com/mmdc-dev/matching-operator/internal/preview"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/publish"
 )
 
 var errNamedPlacement = errors.New("the name is that of a PodPlacement")
@@ -76,7 +76,7 @@ func (c *cluster) placement(ctx context.Context, name string) (*v1alpha1.PodPlac
 	case err != nil:
 		return nil, err
 	}
-	matches, err := slicing.Read(ctx, c.reader, pp, func() []string { return pp.Status.Slices })
+	matches, err := publish.Read(ctx, c.reader, pp, func() []string { return pp.Status.Slices })
 	if len(pp.Status.Slices) > 0 {
 		pp.Status.Assignments, pp.Status.Slices = placement.Assignments(matches), nil
 	}

@@ -10,8 +10,9 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/cli/plot"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
-	"github.com/mmdc-dev/matching-operator/internal/plot"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
 // placementExit is 0 for placements that are Ready as they are now.
@@ -86,9 +87,9 @@ func (c *explainCommand) runPlacement(ctx context.Context, args []string, failur
 			fmt.Fprintln(out.data, "No pod waits, no minimum is short, and no pod is misplaced.")
 		}
 		for _, finding := range findings[:min(len(findings), maxExplainedRows)] {
-			fmt.Fprintf(out.data, "\n%s\n", printable(finding.Problem))
+			fmt.Fprintf(out.data, "\n%s\n", words.Printable(finding.Problem))
 			for _, remedy := range finding.Remedies {
-				fmt.Fprintf(out.data, "- %s.\n", printable(remedy))
+				fmt.Fprintf(out.data, "- %s.\n", words.Printable(remedy))
 			}
 		}
 		if more := len(findings) - maxExplainedRows; more > 0 {

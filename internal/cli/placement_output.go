@@ -34,7 +34,7 @@ func printPlacements(out output, format string, placements []*v1alpha1.PodPlacem
 		counts := decisions[i].Counts()
 		for _, count := range counts {
 			if len(counts) > 1 {
-				fmt.Fprintf(out.data, "Pods with %s:\n", printable(cmp.Or(count.Pods, "none of spec.matchLabelKeys")))
+				fmt.Fprintf(out.data, "Pods with %s:\n", words.Printable(cmp.Or(count.Pods, "none of spec.matchLabelKeys")))
 			}
 			if err := printCount(out.data, count); err != nil {
 				return err
@@ -54,12 +54,12 @@ func placementSummary(pp *v1alpha1.PodPlacement) string {
 	if ready == nil || ready.ObservedGeneration != pp.Generation {
 		return fmt.Sprintf("%s: the operator has not decided on generation %d", pp.Name, pp.Generation)
 	}
-	return printable(fmt.Sprintf("%s: %s: %s", pp.Name, ready.Reason, ready.Message))
+	return words.Printable(fmt.Sprintf("%s: %s: %s", pp.Name, ready.Reason, ready.Message))
 }
 
 func printLapse(w io.Writer, pp *v1alpha1.PodPlacement) {
 	if enforced := meta.FindStatusCondition(pp.Status.Conditions, v1alpha1.ConditionEnforced); enforced != nil && enforced.Status == metav1.ConditionFalse {
-		fmt.Fprintf(w, "%s: %s\n", enforced.Reason, printable(enforced.Message))
+		fmt.Fprintf(w, "%s: %s\n", enforced.Reason, words.Printable(enforced.Message))
 	}
 }
 
@@ -76,7 +76,7 @@ func printCount(w io.Writer, count placement.Count) error {
 		} else if p.Now > p.Max {
 			note = fmt.Sprintf("%d over", p.Now-p.Max)
 		}
-		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\t%s\n", printable(name), p.Now, p.Best, p.Min, most, note)
+		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%s\t%s\n", words.Printable(name), p.Now, p.Best, p.Min, most, note)
 	}
 	for i, domain := range count.Domains {
 		if i == 0 {
@@ -111,7 +111,7 @@ func printAssignments(out output, placements []*v1alpha1.PodPlacement) error {
 	rows := [][]string{[]string{"placement", "pod", "node"}[from:]}
 	for _, pp := range placements {
 		for _, a := range pp.Status.Assignments {
-			rows = append(rows, []string{pp.Name, spreadsheetText(printable(a.Pod)), spreadsheetText(printable(a.Node))}[from:])
+			rows = append(rows, []string{pp.Name, spreadsheetText(words.Printable(a.Pod)), spreadsheetText(words.Printable(a.Node))}[from:])
 		}
 		fmt.Fprintln(out.notes, placementSummary(pp))
 	}

@@ -13,8 +13,8 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
-	"github.com/mmdc-dev/matching-operator/internal/plot"
+	"github.com/mmdc-dev/matching-operator/internal/cli/plot"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
@@ -48,7 +48,7 @@ func (c *plotCommand) run(ctx context.Context, args []string) error {
 	if !c.toFile() && c.output != "-" && c.output != "svg" {
 		return fmt.Errorf("a plot is SVG, so -o takes the name of an .svg file, not %q", c.output)
 	}
-	in, problem, err := c.subject.load(ctx, c.streams, args)
+	in, task, err := c.subject.load(ctx, c.streams, args)
 	if wantsPlacement(err) {
 		return c.runPlacement(ctx, args, err)
 	}
@@ -56,13 +56,12 @@ func (c *plotCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	mp := in.problem
-	sides := [2]matching.Side{problem.Side(solver.Left), problem.Side(solver.Right)}
 
 	// The published matching is drawn if it is current, and else the one to come.
 	var proof *solver.InfeasibleError
-	figure, current := newFigure(sides, mp.Status.Matches)
+	figure, current := newFigure(task.Problem, mp.Status.Matches)
 	if ready := currentOutcome(mp); !current || ready == nil || ready.Status != metav1.ConditionTrue {
-		outcome, err := problem.Solve(ctx, mp.Status.Matches)
+		outcome, err := task.Solve(ctx, mp.Status.Matches)
 		if err != nil {
 			return err
 		}
@@ -70,18 +69,18 @@ func (c *plotCommand) run(ctx context.Context, args []string) error {
 			return in.failure(outcome)
 		}
 		mp.Status = v1alpha1.MatchingProblemStatus{}
-		matching.MarkOutcome(mp, outcome)
-		figure, _ = newFigure(sides, mp.Status.Matches)
+		report.MarkOutcome(mp, outcome)
+		figure, _ = newFigure(task.Problem, mp.Status.Matches)
 	}
 	ready := currentOutcome(mp)
 	figure.Title, figure.Caption = mp.Name+": "+ready.Reason, ready.Message
 	figure.Geographic = mp.Spec.Cost.Metric == v1alpha1.MetricHaversine
 	if proof != nil {
-		if err := markConflicts(ctx, figure, problem, sides, proof); err != nil {
+		if err := markConflicts(ctx, figure, task, proof); err != nil {
 			return err
 		}
 	} else {
-		markUnmet(figure, sides)
+		markUnmet(figure, task.Problem)
 	}
 
 	err = c.write(func(w io.Writer) error { return plot.Write(w, figure) })

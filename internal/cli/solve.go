@@ -10,7 +10,8 @@ import (
 	"k8s.io/cli-runtime/pkg/genericclioptions"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
+	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 )
 
 type solveCommand struct {
@@ -116,17 +117,17 @@ func (c *solveCommand) run(ctx context.Context) error {
 }
 
 // solve gives the problem its status.
-func (c *solveCommand) solve(ctx context.Context, in input) (*matching.Outcome, error) {
-	var opts matching.Options
+func (c *solveCommand) solve(ctx context.Context, in input) (*report.Outcome, error) {
+	var opts engine.Options
 	if isTerminal(c.streams.Err) {
 		line := startProgress(c.streams.Err, in.problem.Name)
 		defer line.stop()
 		opts.Progress = line.update
 	}
-	outcome, err := matching.Load(ctx, &in.problem.Spec, in.sources, opts).Solve(ctx, nil)
+	outcome, err := engine.Load(ctx, &in.problem.Spec, in.sources, opts).Solve(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
-	matching.MarkOutcome(in.problem, outcome)
+	report.MarkOutcome(in.problem, outcome)
 	return outcome, nil
 }

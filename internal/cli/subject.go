@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 	"k8s.io/cli-runtime/pkg/genericclioptions"
 
-	"github.com/mmdc-dev/matching-operator/internal/matching"
+	"github.com/mmdc-dev/matching-operator/internal/engine"
 )
 
 // subjectFlags choose the one problem that explain or plot is about: by its name
@@ -27,16 +27,16 @@ func (f *subjectFlags) addTo(flags *pflag.FlagSet) {
 }
 
 // load fails if the problem has a fault.
-func (f *subjectFlags) load(ctx context.Context, streams Streams, args []string) (input, *matching.Problem, error) {
+func (f *subjectFlags) load(ctx context.Context, streams Streams, args []string) (input, *engine.Task, error) {
 	in, err := f.read(ctx, streams, args)
 	if err != nil {
 		return in, nil, err
 	}
-	problem := matching.Load(ctx, &in.problem.Spec, in.sources, matching.Options{})
-	if fault := problem.Fault(); fault != nil {
+	task := engine.Load(ctx, &in.problem.Spec, in.sources, engine.Options{})
+	if fault := task.Fault(); fault != nil {
 		return in, nil, in.failure(fault)
 	}
-	return in, problem, nil
+	return in, task, nil
 }
 
 func (f *subjectFlags) read(ctx context.Context, streams Streams, args []string) (input, error) {

@@ -13,13 +13,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/costs"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
-
-var metrics = []v1alpha1.Metric{
-	v1alpha1.MetricEuclidean, v1alpha1.MetricSquaredEuclidean, v1alpha1.MetricManhattan,
-	v1alpha1.MetricChebyshev, v1alpha1.MetricCosine, v1alpha1.MetricHaversine,
-}
 
 // tableFlags state a problem as files of tables.
 type tableFlags struct {
@@ -110,13 +106,13 @@ func parseFinite(text string) (float64, error) {
 }
 
 func (f *tableFlags) setMetric(text string) error {
-	for _, metric := range metrics {
+	for _, metric := range costs.Metrics {
 		if strings.EqualFold(text, string(metric)) {
 			f.spec.Cost.Metric = metric
 			return nil
 		}
 	}
-	return fmt.Errorf("must be one of %v", metrics)
+	return fmt.Errorf("must be one of %v", costs.Metrics)
 }
 
 // costWords reads --cost-words.

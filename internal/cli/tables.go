@@ -12,8 +12,8 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/manifest"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
+	"github.com/mmdc-dev/matching-operator/internal/cli/manifest"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 	"github.com/mmdc-dev/matching-operator/internal/table"
 )
 
@@ -58,7 +58,7 @@ func (f *tableFlags) read(streams Streams, name string) (_ input, files tableFil
 	if f.bestEffort {
 		mp.Spec.OnInfeasible = v1alpha1.InfeasibleBestEffort
 	}
-	r := tableReader{tableFlags: f, streams: streams, input: input{problem: mp, sources: new(matching.Sources)}}
+	r := tableReader{tableFlags: f, streams: streams, input: input{problem: mp, sources: new(source.Set)}}
 
 	if files.left, err = r.points("left", f.left, &mp.Spec.Left); err != nil {
 		return input{}, files, err

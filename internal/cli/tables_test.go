@@ -102,7 +102,7 @@ func TestSourcesAmongTheManifests(t *testing.T) {
 	object := func(kind, metadata, rest string) string {
 		return "---\n{apiVersion: v1, kind: " + kind + ", metadata: {" + metadata + "}" + rest + "}\n"
 	}
-	input := problem("m, namespace: ours", "cost: {default: 1}, "+
+	input := manifestOf("m, namespace: ours", "cost: {default: 1}, "+
 		"left: {pointsFrom: [{pods: {}}, {configMap: {name: c, key: k}}]}, right: {pointsFrom: [{nodes: {selector: {matchLabels: {pool: edge}}}}]}") +
 		object("ConfigMap", "name: c", `, data: {k: "name\nrow"}`) +
 		object("ConfigMap", "name: c, namespace: theirs", `, data: {k: "name\nsecret"}`) +

@@ -3,47 +3,27 @@ package cli
 import (
 	"fmt"
 	"regexp"
-	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
-// printable writes as escapes the characters that a terminal would act on.
-func printable(text string) string {
-	if !strings.ContainsFunc(text, steersTerminal) {
-		return text
-	}
-	var escaped strings.Builder
-	for _, r := range text {
-		if steersTerminal(r) {
-			escaped.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		} else {
-			escaped.WriteRune(r)
-		}
-	}
-	return escaped.String()
-}
-
-func steersTerminal(r rune) bool {
-	return unicode.IsControl(r) || (r > unicode.MaxASCII && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp))
-}
-
-// printableLines is printable for a message of several lines.
+// printableLines is words.Printable for a message of several lines.
 func printableLines(text string) string {
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
-		lines[i] = printable(line)
+		lines[i] = words.Printable(line)
 	}
 	return strings.Join(lines, "\n")
 }
 
-// printableJSON is printable for JSON, whose own escapes cover only the control
+// printableJSON is words.Printable for JSON, whose own escapes cover only the control
 // characters below the space.
 func printableJSON(text string) string {
 	var escaped strings.Builder
 	for _, r := range text {
-		if r > ' ' && steersTerminal(r) {
+		if r > ' ' && words.SteersTerminal(r) {
 			fmt.Fprintf(&escaped, `\u%04x`, r)
 		} else {
 			escaped.WriteRune(r)

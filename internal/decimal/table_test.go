@@ -149,3 +149,16 @@ func TestInfinityHasNoSayInTheUnit(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestEveryPartOfALargeTableIsConverted(t *testing.T) {
+	const rows, columns = 7, partCells/2 + 1
+	table, err := Fit(matrix(rows, columns, func(i, j int) float64 { return float64(i*columns+j) / 2 }), 1e12)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, row := range table.Rows {
+		if got, want := row[columns-1], int64(5*((i+1)*columns-1)); got != want {
+			t.Errorf("row %d ends in %d, want %d", i, got, want)
+		}
+	}
+}

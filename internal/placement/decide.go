@@ -66,7 +66,7 @@ func Decide(ctx context.Context, pp *v1alpha1.PodPlacement, snapshot *Snapshot) 
 	return d, nil
 }
 
-// Recheck, unless zero, is when to decide again even if nothing has changed. It
+// Recheck is when to decide again even if nothing has changed, or zero. It
 // covers what has been asked of the decision so far.
 func (d *Decision) Recheck() time.Duration { return d.model.recheck }
 

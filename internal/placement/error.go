@@ -2,8 +2,6 @@ package placement
 
 import (
 	"fmt"
-	"strings"
-	"unicode"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
@@ -23,18 +21,4 @@ func invalid(path, format string, args ...any) *Error {
 
 func tooLarge(format string, args ...any) *Error {
 	return &Error{v1alpha1.ReasonTooLarge, fmt.Sprintf(format, args...)}
-}
-
-// printable makes a message that may hold a user's text short and safe to show.
-func printable(text string) string {
-	const maxRunes = 2000
-	if runes := []rune(text); len(runes) > maxRunes {
-		text = string(runes[:maxRunes]) + "…"
-	}
-	return strings.Map(func(r rune) rune {
-		if unicode.IsPrint(r) {
-			return r
-		}
-		return unicode.ReplacementChar
-	}, text)
 }

@@ -57,7 +57,7 @@ func (l *layout) withoutExpected(seats []seat) []seat {
 	if !slices.ContainsFunc(seats, func(s seat) bool { return s.pod.expected }) {
 		return seats
 	}
-	for i := len(l.model.keys) - 1; i >= 0; i-- {
+	for i := range slices.Backward(l.model.keys) {
 		seats = l.byLevel(seats, i)
 	}
 	reseat(seats)

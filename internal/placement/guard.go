@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// SafeToEvictAnnotation, with the value "false", keeps the cluster autoscaler
+	// SafeToEvictAnnotation with the value "false" keeps the cluster autoscaler
 	// from removing the pod's node.
 	SafeToEvictAnnotation = "cluster-autoscaler.kubernetes.io/safe-to-evict"
 	// GuardAnnotation says that it was the operator that set the other.

@@ -163,6 +163,23 @@ func newModel(ctx context.Context, pp *v1alpha1.PodPlacement, snapshot *Snapshot
 	return m, m.price(ctx)
 }
 
+func (m *model) noteTerminating(p *pod) {
+	m.noteClaims(p.Pod)
+	p.presence = lingering
+	if m.within(overdueAfter, p.DeletionTimestamp.Time) {
+		p.presence, m.vacating[p.node] = leaving, true
+	}
+}
+
+// cede reports whether an older placement has the pod, and counts it if so.
+func (m *model) cede(older Claimants, pod *corev1.Pod) bool {
+	owner := older.Owner(pod)
+	if owner != nil {
+		m.lost[owner.Name]++
+	}
+	return owner != nil
+}
+
 // readPods tells members from others, and finds where each pod is.
 func (m *model) readPods() error {
 	selector, err := parseSelector("spec.podSelector", &m.spec.PodSelector)
@@ -201,20 +218,10 @@ func (m *model) readPods() error {
 		}
 		m.lowestPriority = min(m.lowestPriority, p.priority)
 		if p.DeletionTimestamp != nil {
-			m.noteClaims(object)
-			p.presence = lingering
-			if m.within(overdueAfter, p.DeletionTimestamp.Time) {
-				p.presence, m.vacating[p.node] = leaving, true
-			}
+			m.noteTerminating(p)
 		}
 
-		if member {
-			if owner := older.Owner(object); owner != nil {
-				m.lost[owner.Name]++
-				member = false
-			}
-		}
-		if member {
+		if member && !m.cede(older, object) {
 			m.addMember(p)
 			continue
 		}

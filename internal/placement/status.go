@@ -8,6 +8,8 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/report"
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
 const maxShortfalls = 500
@@ -62,9 +64,9 @@ func (d *Decision) Mark(pp *v1alpha1.PodPlacement) {
 	case d.Placing():
 		MarkWorking(pp, v1alpha1.ReasonPlacing, "Pods are on their way to nodes.")
 	case s.shortfall+s.waiting+s.excess+len(m.cautions) > 0:
-		setReady(pp, metav1.ConditionTrue, v1alpha1.ReasonPartlyMatched, printable(d.summary(placed, s)))
+		report.OfPlacement(pp).SetReady(metav1.ConditionTrue, v1alpha1.ReasonPartlyMatched, shown(d.summary(placed, s)))
 	default:
-		setReady(pp, metav1.ConditionTrue, v1alpha1.ReasonSolved, printable(d.summary(placed, s)))
+		report.OfPlacement(pp).SetReady(metav1.ConditionTrue, v1alpha1.ReasonSolved, shown(d.summary(placed, s)))
 	}
 	d.markEnforced(pp, s)
 }
@@ -73,9 +75,9 @@ func (d *Decision) markEnforced(pp *v1alpha1.PodPlacement, s score) {
 	if !d.model.enforced() {
 		meta.RemoveStatusCondition(&pp.Status.Conditions, v1alpha1.ConditionEnforced)
 	} else if lapse := d.lapse(s); lapse != nil {
-		setCondition(pp, v1alpha1.ConditionEnforced, metav1.ConditionFalse, lapse.Reason, printable(lapse.Message))
+		report.OfPlacement(pp).Set(v1alpha1.ConditionEnforced, metav1.ConditionFalse, lapse.Reason, shown(lapse.Message))
 	} else {
-		setCondition(pp, v1alpha1.ConditionEnforced, metav1.ConditionTrue, v1alpha1.ReasonEnforced, "Every selected pod has passed through the gate, or waits at it.")
+		report.OfPlacement(pp).Set(v1alpha1.ConditionEnforced, metav1.ConditionTrue, v1alpha1.ReasonEnforced, "Every selected pod has passed through the gate, or waits at it.")
 	}
 }
 
@@ -111,20 +113,12 @@ func (l *layout) shortfalls() (list []v1alpha1.PlacementShortfall) {
 
 // MarkFailed records a failure, and leaves the last assignment in place.
 func MarkFailed(pp *v1alpha1.PodPlacement, failure *Error) {
-	setReady(pp, metav1.ConditionFalse, failure.Reason, printable(failure.Message))
+	report.OfPlacement(pp).SetReady(metav1.ConditionFalse, failure.Reason, shown(failure.Message))
 }
 
 // MarkWorking records that a decision has not been carried out in full yet.
 func MarkWorking(pp *v1alpha1.PodPlacement, reason, message string) {
-	setReady(pp, metav1.ConditionUnknown, reason, printable(message))
-}
-
-// MarkSuspended records that the generation was seen. An earlier outcome stays.
-func MarkSuspended(pp *v1alpha1.PodPlacement) {
-	pp.Status.ObservedGeneration = pp.Generation
-	if ready := meta.FindStatusCondition(pp.Status.Conditions, v1alpha1.ConditionReady); ready == nil || ready.Status == metav1.ConditionUnknown {
-		setReady(pp, metav1.ConditionUnknown, v1alpha1.ReasonSuspended, "Nothing is placed while spec.suspend is true.")
-	}
+	report.OfPlacement(pp).SetReady(metav1.ConditionUnknown, reason, shown(message))
 }
 
 // MarkBalance sets the Balanced condition, which is True for its own reason only.
@@ -133,25 +127,8 @@ func MarkBalance(pp *v1alpha1.PodPlacement, reason, message string) {
 	if reason == v1alpha1.ReasonBalanced {
 		status = metav1.ConditionTrue
 	}
-	setCondition(pp, v1alpha1.ConditionBalanced, status, reason, printable(message))
+	report.OfPlacement(pp).Set(v1alpha1.ConditionBalanced, status, reason, shown(message))
 }
 
-func setReady(pp *v1alpha1.PodPlacement, ready metav1.ConditionStatus, reason, message string) {
-	pp.Status.ObservedGeneration = pp.Generation
-	setCondition(pp, v1alpha1.ConditionReady, ready, reason, message)
-	abnormal := func(conditionType string, holds bool) {
-		if holds {
-			setCondition(pp, conditionType, metav1.ConditionTrue, reason, message)
-		} else {
-			meta.RemoveStatusCondition(&pp.Status.Conditions, conditionType)
-		}
-	}
-	abnormal(v1alpha1.ConditionStalled, ready == metav1.ConditionFalse)
-	abnormal(v1alpha1.ConditionReconciling, ready == metav1.ConditionUnknown && reason != v1alpha1.ReasonSuspended)
-}
-
-func setCondition(pp *v1alpha1.PodPlacement, conditionType string, status metav1.ConditionStatus, reason, message string) {
-	meta.SetStatusCondition(&pp.Status.Conditions, metav1.Condition{
-		Type: conditionType, Status: status, Reason: reason, Message: message, ObservedGeneration: pp.Generation,
-	})
-}
+// shown makes a message that may hold a user's text short and safe.
+func shown(message string) string { return words.Printable(words.Cut(message, 2000)) }

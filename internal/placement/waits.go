@@ -52,7 +52,7 @@ func (d *Decision) Notices() (notices []Notice) {
 			continue
 		}
 		n := Notice{p.Pod, v1alpha1.ReasonWaiting, fmt.Sprint(d.waits[p].kind, p.class.rules.obstacle.cause), func() string {
-			return printable(fmt.Sprintf("Under PodPlacement %q, the pod %s.", m.placement.Name, d.cause(p)))
+			return shown(fmt.Sprintf("Under PodPlacement %q, the pod %s.", m.placement.Name, d.cause(p)))
 		}}
 		if d.stranded[p] != "" {
 			n.Reason, n.Topic = v1alpha1.ReasonPinStuck, v1alpha1.ReasonPinStuck

@@ -17,7 +17,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/publish"
 )
 
 // stored returns objects as the operator of commit a1dd710 left them in a
@@ -77,7 +77,7 @@ func TestReleasedProblemsOpenWhole(t *testing.T) {
 			sliced.UID = stored.GetUID() // The names of slices depend on it.
 		}
 	}
-	matches, err := slicing.Read(t.Context(), cluster.Admin, &sliced, func() []string { return sliced.Status.Slices })
+	matches, err := publish.Read(t.Context(), cluster.Admin, &sliced, func() []string { return sliced.Status.Slices })
 	if err != nil || len(matches) != 40*40 {
 		t.Errorf("read %d pairs from the slices: %v", len(matches), err)
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // neighbour deploys another app, with the gate or without.
-func (f *fixture) neighbour(name string, replicas int32, gated bool) *appsv1.Deployment {
+func (f *fixture) neighbour(name string, replicas int32, gated bool) {
 	f.t.Helper()
 	selector, template := &metav1.LabelSelector{MatchLabels: map[string]string{"app": name}}, f.template()
 	if template.Labels = selector.MatchLabels; gated {
@@ -26,7 +26,6 @@ func (f *fixture) neighbour(name string, replicas int32, gated bool) *appsv1.Dep
 	}
 	d := &appsv1.Deployment{ObjectMeta: f.meta(name), Spec: appsv1.DeploymentSpec{Replicas: &replicas, Selector: selector, Template: template}}
 	f.create(d)
-	return d
 }
 
 // awaitAll waits for the running pods of every app on each node, and then the rest.

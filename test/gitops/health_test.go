@@ -15,8 +15,8 @@ import (
 	"sigs.k8s.io/yaml"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/matching"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 )
 
 const (
@@ -154,10 +154,10 @@ func TestStatesThatPassOrAreRare(t *testing.T) {
 	mp := create(t, unserved, problemKind, onePair)
 	for _, reason := range shared {
 		mark(t, mp, func(mp *v1alpha1.MatchingProblem) {
-			matching.MarkOutcome(mp, &matching.Outcome{Reason: reason, Message: "Why."})
+			report.MarkOutcome(mp, &report.Outcome{Reason: reason, Message: "Why."})
 		})
 		argo.expect(t, mp, failed(reason))
-		mark(t, mp, matching.MarkSolving)
+		mark(t, mp, report.MarkSolving)
 		argo.expect(t, mp, inProgress(v1alpha1.ReasonSolving))
 	}
 

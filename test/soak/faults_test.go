@@ -19,7 +19,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/controlplane"
-	"github.com/mmdc-dev/matching-operator/internal/slicing"
+	"github.com/mmdc-dev/matching-operator/internal/publish"
 )
 
 var (
@@ -197,7 +197,7 @@ func (s *storm) wholeAnswer(name string, points int) *v1alpha1.MatchingProblem {
 	s.t.Helper()
 	mp, err := s.get(name)
 	s.check(err)
-	matches, err := slicing.Read(s.t.Context(), s.Admin, mp, func() []string { return mp.Status.Slices })
+	matches, err := publish.Read(s.t.Context(), s.Admin, mp, func() []string { return mp.Status.Slices })
 	s.check(err)
 	matches = append(matches, mp.Status.Matches...)
 	cost := -mp.Status.SolvedGeneration

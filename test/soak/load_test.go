@@ -19,7 +19,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/limits"
+	"github.com/mmdc-dev/matching-operator/internal/manager/limits"
 )
 
 // smallPoints is the size of each side of a small problem.

@@ -1,0 +1,75 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/internal/report"
+	"github.com/mmdc-dev/matching-operator/internal/words"
+	"github.com/mmdc-dev/matching-operator/solver"
+)
+
+// failure returns the outcome of a load or a solve that ended in an error.
+func (t *Task) failure(err error) *report.Outcome {
+	if infeasible, ok := errors.AsType[*solver.InfeasibleError](err); ok {
+		return report.Infeasible(t.Problem, infeasible, t.costs.Remedy)
+	}
+	if input, ok := errors.AsType[*solver.InputError](err); ok {
+		err = t.locate(input)
+	}
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return report.Timeout(t.timeout(), t.timeout() == t.opts.MaxTimeout)
+	case errors.Is(err, solver.ErrTooManyPairs):
+		return report.TooLarge(fmt.Sprintf("The matching has more than %d pairs.", t.opts.MaxPairs))
+	case errors.Is(err, solver.ErrOverflow):
+		err = problem.Invalid(problem.CostPath, "%v; set spec.cost.decimals lower, and rule pairs out with spec.forbid", err)
+	}
+	outcome := report.Failed(err)
+	if panicked, ok := errors.AsType[*panicError](err); ok {
+		outcome.Stack = panicked.stack
+	}
+	return outcome
+}
+
+// locate finds the field of the spec behind a field of the solver's problem.
+func (t *Task) locate(e *solver.InputError) error {
+	side := map[string]*problem.Side{"Costs.Left": t.Left, "Costs.Right": t.Right}[e.Field]
+	switch {
+	case e.Field == "Require" && e.Index >= 0:
+		pair, reason := t.Require[e.Index], e.Reason
+		if slices.Contains(t.Forbid, pair) {
+			reason = "is also in spec.forbid"
+		}
+		given := slices.Index(t.Spec.Require, t.Names(pair))
+		return problem.Invalid(problem.SpecPath.Child("require").Index(given), "%s %s", t.QuotePair(pair), reason)
+	case e.Field == "Algorithm":
+		return problem.Invalid(problem.SpecPath.Child("algorithm"), "%s", e.Reason)
+	case side != nil && e.Index >= 0:
+		return side.InvalidPoint(e.Index, "coordinates", "%s: %s", words.Quote(side.Points[e.Index].Name), e.Reason)
+	case strings.HasPrefix(e.Field, "Costs"):
+		return problem.Invalid(problem.CostPath, "%s", e.Reason)
+	default:
+		return problem.Invalid(problem.SpecPath, "%v", e)
+	}
+}
+
+// panicError is a panic that was stopped, so that it fails one problem only.
+type panicError struct {
+	value string
+	stack []byte
+}
+
+func (e *panicError) Error() string { return "panic: " + e.value }
+
+// recoverInto, when deferred, turns a panic into an error.
+func recoverInto(err *error) {
+	if value := recover(); value != nil {
+		*err = &panicError{fmt.Sprint(value), debug.Stack()}
+	}
+}

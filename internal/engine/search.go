@@ -1,0 +1,107 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/budget"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/solver"
+)
+
+// Method is one way to solve. It returns only what a checker has confirmed.
+type Method func(context.Context, *solver.Problem, solver.Options) (*solver.Result, error)
+
+func methodFor(spec *v1alpha1.MatchingProblemSpec) Method {
+	if spec.Algorithm == v1alpha1.AlgorithmHungarian {
+		return hungarian
+	}
+	return solver.Solve
+}
+
+func hungarian(ctx context.Context, p *solver.Problem, opts solver.Options) (*solver.Result, error) {
+	opts.Algorithm = solver.Hungarian
+	return solver.Solve(ctx, p, opts)
+}
+
+// search runs a method within a budget. Where memory is reserved, opts.MaxPairs
+// starts at a guess and rises toward maxPairs.
+type search struct {
+	method       Method
+	model        solver.Problem
+	opts         solver.Options
+	budget       budget.Budget
+	maxPairs     int
+	hypothetical bool
+}
+
+// newSearch reserves what the solver takes, with room for the answer that the demands make likely.
+func (t *Task) newSearch(last []v1alpha1.Match) (*search, error) {
+	s := &search{
+		method: methodFor(t.Spec), model: t.Model(last), opts: solver.Options{MaxPairs: t.opts.MaxPairs, Progress: t.opts.Progress},
+		budget: t.budget, maxPairs: cmp.Or(t.opts.MaxPairs, math.MaxInt32), hypothetical: t.hypothetical,
+	}
+	if s.budget.Reserve == nil {
+		return s, nil
+	}
+	points := (len(t.Left.Points) + len(t.Right.Points)) * budget.SolverPoint
+	if err := s.budget.Hold(problem.SpecPath, points+t.costs.SolverBytes(t.Problem), points); err != nil {
+		return nil, err
+	}
+	s.opts.MaxPairs = 0
+	likely, possible := answerSize(&s.model)
+	return s, s.allowPairs(min(likely, possible))
+}
+
+// answerSize guesses how many pairs are chosen, and bounds how many can be.
+func answerSize(m *solver.Problem) (likely, possible int) {
+	const margin = 4096
+	sum := func(side []solver.Bounds, partners int) (demand, capacity int) {
+		for _, b := range side {
+			demand, capacity = demand+min(b.Demand, partners), capacity+min(b.Capacity, partners)
+		}
+		return demand, capacity
+	}
+	leftDemand, leftCapacity := sum(m.Left, len(m.Right))
+	rightDemand, rightCapacity := sum(m.Right, len(m.Left))
+	possible = max(1, min(leftCapacity, rightCapacity))
+	if m.Maximize {
+		return possible, possible
+	}
+	return leftDemand + rightDemand + len(m.Require) + len(m.Keep) + margin, possible
+}
+
+// allowPairs raises the limit on pairs toward wanted, as far as
+// Options.MaxPairs and the memory let it, and by one at the least.
+func (s *search) allowPairs(wanted int) error {
+	more := max(1, min(min(wanted, s.maxPairs)-s.opts.MaxPairs, s.budget.PairsThatFit()))
+	s.opts.MaxPairs += more
+	return s.budget.Hold(problem.SpecPath, more*budget.ChosenPair, 0)
+}
+
+// run solves, and again with more memory if the answer outgrows the guess.
+func (s *search) run(ctx context.Context, costs solver.Costs, changeCost int64) (*solver.Result, error) {
+	s.model.Costs = costs
+	if !s.hypothetical {
+		s.model.ChangeCost = changeCost
+	}
+	for {
+		result, err := s.method(ctx, &s.model, s.opts)
+		if s.budget.Reserve == nil || !errors.Is(err, solver.ErrTooManyPairs) || s.opts.MaxPairs >= s.maxPairs {
+			return result, err
+		}
+		if s.budget.PairsThatFit() == 0 {
+			return nil, problem.TooLarge(problem.SpecPath, "the matching has more than %d pairs, which is all that the operator's --memory-budget has room for", s.opts.MaxPairs)
+		}
+		_, wanted := answerSize(&s.model)
+		if wanted <= s.opts.MaxPairs {
+			wanted = math.MaxInt
+		}
+		if err := s.allowPairs(wanted); err != nil {
+			return nil, err
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package report
+
+import (
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+)
+
+// MarkOutcome records an outcome for the object's generation. One without an
+// answer leaves the last good matching in place.
+func MarkOutcome(mp *v1alpha1.MatchingProblem, o *Outcome) {
+	status := &mp.Status
+	status.LeftCount, status.RightCount = new(int32(o.LeftCount)), new(int32(o.RightCount))
+	status.Infeasibility = o.Infeasibility
+	if o.Answer == nil {
+		OfProblem(mp).SetReady(metav1.ConditionFalse, o.Reason, o.Message)
+		return
+	}
+	status.SolvedGeneration = mp.Generation
+	status.Matches, status.PairCount = o.Answer.Matches, new(int32(len(o.Answer.Matches)))
+	status.Slices = nil
+	status.TotalCost = o.Answer.TotalCost
+	status.Shortfalls, status.TotalShortfall = o.Answer.Shortfalls, o.Answer.TotalShortfall
+	status.Solver = &o.Answer.Solver
+	OfProblem(mp).SetReady(metav1.ConditionTrue, o.Reason, o.Message)
+}
+
+// ForgetMatching takes the last good matching out of the status.
+func ForgetMatching(mp *v1alpha1.MatchingProblem) {
+	status := &mp.Status
+	status.SolvedGeneration, status.TotalCost, status.PairCount, status.Solver = 0, "", nil, nil
+	status.Matches, status.Slices, status.Shortfalls, status.TotalShortfall = nil, nil, nil, 0
+}
+
+// ShortenLists cuts the status's samples of points to a few, to make room.
+func ShortenLists(mp *v1alpha1.MatchingProblem) {
+	status := &mp.Status
+	status.Shortfalls = status.Shortfalls[:min(len(status.Shortfalls), maxNames)]
+	if i := status.Infeasibility; i != nil {
+		i.Points, i.Groups = i.Points[:min(len(i.Points), maxNames)], i.Groups[:min(len(i.Groups), maxNames)]
+	}
+}
+
+// MarkSolving records that the object's generation is being solved.
+func MarkSolving(mp *v1alpha1.MatchingProblem) { markWorking(mp, "The solver is running.") }
+
+// MarkWaiting records that the object's generation waits to be admitted.
+func MarkWaiting(mp *v1alpha1.MatchingProblem) {
+	markWorking(mp, "Waiting for other large solves to finish.")
+}
+
+func markWorking(mp *v1alpha1.MatchingProblem, message string) {
+	mp.Status.Infeasibility = nil
+	OfProblem(mp).SetReady(metav1.ConditionUnknown, v1alpha1.ReasonSolving, message)
+}
+
+// Settled reports whether the status is final for the object's generation.
+func Settled(mp *v1alpha1.MatchingProblem) bool {
+	ready := OfProblem(mp).Ready()
+	if ready == nil || mp.Status.ObservedGeneration != mp.Generation {
+		return false
+	}
+	return mp.Spec.Suspend || (ready.ObservedGeneration == mp.Generation && ready.Status != metav1.ConditionUnknown)
+}
+
+// PastLimit reports whether the status has an outcome that other limits might change.
+func PastLimit(mp *v1alpha1.MatchingProblem) bool {
+	ready := OfProblem(mp).Ready()
+	return ready != nil && IsLimit(ready.Reason)
+}
+
+// IsLimit reports whether a reason says that a limit was passed.
+func IsLimit(reason string) bool {
+	return reason == v1alpha1.ReasonTooLarge || reason == v1alpha1.ReasonTimeout
+}

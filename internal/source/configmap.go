@@ -1,0 +1,150 @@
+package source
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	corev1 "k8s.io/api/core/v1"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/validation"
+	"k8s.io/apimachinery/pkg/util/validation/field"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/budget"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/internal/table"
+	"github.com/mmdc-dev/matching-operator/internal/words"
+)
+
+// ConfigMaps hold tables, of points or of costs.
+var ConfigMaps Kind = configMaps{}
+
+type configMaps struct{}
+
+// ConfigMapNames returns those that a spec refers to, sorted, each once.
+func ConfigMapNames(spec *v1alpha1.MatchingProblemSpec) (names []string) {
+	for _, entry := range slices.Concat(spec.Left.PointsFrom, spec.Right.PointsFrom) {
+		if entry.ConfigMap != nil {
+			names = append(names, entry.ConfigMap.Name)
+		}
+	}
+	for _, entry := range slices.Concat(spec.Cost.MatrixFrom, spec.Cost.PairsFrom) {
+		names = append(names, entry.ConfigMap.Name)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func (configMaps) Watched() client.Object {
+	return &metav1.PartialObjectMetadata{TypeMeta: metav1.TypeMeta{APIVersion: "v1", Kind: "ConfigMap"}}
+}
+
+func (configMaps) Keys(spec *v1alpha1.MatchingProblemSpec) []string {
+	keys := ConfigMapNames(spec)
+	for i, name := range keys {
+		keys[i] = "configmaps/" + name
+	}
+	return keys
+}
+
+func (configMaps) Key(object client.Object) string { return "configmaps/" + object.GetName() }
+
+func (configMaps) Selects(*v1alpha1.MatchingProblemSpec, client.Object) bool { return true }
+
+func (configMaps) Changed(before, after client.Object) bool {
+	return before.GetResourceVersion() != after.GetResourceVersion()
+}
+
+func (configMaps) gives(entry *v1alpha1.PointsSource) bool { return entry.ConfigMap != nil }
+
+func (c configMaps) read(ctx context.Context, r Reader, mp *v1alpha1.MatchingProblem, set *Set) error {
+	for _, name := range ConfigMapNames(&mp.Spec) {
+		if len(validation.IsDNS1123Subdomain(name)) > 0 || (r.Limits.MaxBytes > 0 && set.bytes > r.Limits.MaxBytes) {
+			continue
+		}
+		var cm corev1.ConfigMap
+		if err := r.ConfigMaps.Get(ctx, client.ObjectKey{Namespace: mp.Namespace, Name: name}, &cm); err == nil {
+			c.add(set, &cm)
+		} else if !apierrors.IsNotFound(err) {
+			return fmt.Errorf("reading ConfigMap %q: %w", name, err)
+		}
+		if r.Limits.Reserve != nil {
+			if err := r.Limits.Reserve(set.bytes); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (configMaps) add(s *Set, object client.Object) {
+	cm, ok := object.(*corev1.ConfigMap)
+	if !ok {
+		return
+	}
+	s.configMaps = with(s.configMaps, cm.Name, map[string]table.File{})
+	add := func(key string, data []byte) {
+		name := fmt.Sprintf("ConfigMap %s, key %s", words.Quote(cm.Name), words.Quote(key))
+		s.AddFile(v1alpha1.ConfigMapKey{Name: cm.Name, Key: key}, table.File{Name: name, Data: data})
+	}
+	for key, text := range cm.Data {
+		add(key, []byte(text))
+	}
+	for key, data := range cm.BinaryData {
+		add(key, data)
+	}
+}
+
+// AddFile adds one entry of a ConfigMap, which messages call by the file's name.
+func (s *Set) AddFile(ref v1alpha1.ConfigMapKey, file table.File) {
+	s.configMaps = with(s.configMaps, ref.Name, with(s.configMaps[ref.Name], ref.Key, file))
+	s.bytes += len(file.Data)
+}
+
+// Bytes returns the size of the ConfigMaps' entries, as they are stored.
+func (s *Set) Bytes() int { return s.bytes }
+
+// File returns the entry that the source at path refers to.
+func (s *Set) File(path *field.Path, ref v1alpha1.ConfigMapKey) (table.File, error) {
+	entries, found := s.configMaps[ref.Name]
+	if !found {
+		return table.File{}, problem.NotFound(path.Child("configMap", "name"), "there is no ConfigMap %s in the problem's namespace", words.Quote(ref.Name))
+	}
+	file, found := entries[ref.Key]
+	if !found {
+		return table.File{}, problem.NotFound(path.Child("configMap", "key"), "ConfigMap %s has no key %s", words.Quote(ref.Name), words.Quote(ref.Key))
+	}
+	return file, nil
+}
+
+func (configMaps) addPoints(l *pointLoader, path *field.Path, entry *v1alpha1.PointsSource) error {
+	file, err := l.File(path, entry.ConfigMap.ConfigMapKey)
+	if err != nil {
+		return err
+	}
+	l.columns.NameColumn, l.columns.CoordinateColumns = entry.ConfigMap.NameColumn, entry.ConfigMap.CoordinateColumns
+	read, err := budget.ReadTable(l.budget, path, file, budget.Point, budget.Label/2, func(f table.File, limits table.Limits) (*table.Points, error) {
+		return table.ReadPoints(f, l.columns, limits)
+	})
+	if err != nil {
+		return err
+	}
+	bytes := 0
+	for _, row := range read.Points {
+		bytes += budget.Point + len(row.Name) + budget.Coordinate*len(row.Coordinates)
+		// Copies let go of the table's text.
+		row.Name = strings.Clone(row.Name)
+		for key, value := range row.Labels {
+			bytes, row.Labels[key] = bytes+budget.Label+len(value), strings.Clone(value)
+		}
+		point := v1alpha1.Point{Name: row.Name, Coordinates: row.Coordinates, Demand: row.Demand, Capacity: row.Capacity, Labels: row.Labels}
+		if err := l.side.Add(point, problem.Origin{Path: path, File: file.Name, Row: row.Row}); err != nil {
+			return err
+		}
+	}
+	return l.budget.Spend(path, bytes)
+}
