@@ -111,7 +111,7 @@ func ownedBy(apiVersion, kind string) func(*corev1.Pod) {
 
 // skipAhead makes every pin old enough to be healed.
 func (f *fixture) skipAhead() {
-	f.beforeDecision.Store(new(func(s *placement.Snapshot) { s.Now = s.Now.Add(10 * time.Second) }))
+	f.beforeDecision.Store(new(func(s *placement.Snapshot) { s.Now = s.Now.Add(40 * time.Second) }))
 }
 
 func TestStuckPodIsEvictedOnlyIfThatIsHarmless(t *testing.T) {
@@ -135,6 +135,9 @@ func TestStuckPodIsEvictedOnlyIfThatIsHarmless(t *testing.T) {
 		t.Errorf("getting the pod of a ReplicaSet: %v, want it gone", err)
 	}
 	f.patch(node, `{"spec":{"unschedulable":false}}`)
+	for _, pod := range []*corev1.Pod{bare, job} {
+		f.check(admin.SubResource("binding").Create(t.Context(), pod, &corev1.Binding{Target: corev1.ObjectReference{Kind: "Node", Name: node.Name}}))
+	}
 	f.await(pp, "Solved 2+0")
 }
 

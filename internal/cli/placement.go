@@ -8,9 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/cli-runtime/pkg/genericclioptions"
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -89,7 +91,11 @@ func (c *cluster) decide(ctx context.Context, streams Streams, pp *v1alpha1.PodP
 	if err != nil {
 		return decided{}, err
 	}
-	return decide(ctx, pp, snapshot)
+	d, err := decide(ctx, pp, snapshot)
+	if err == nil && !pp.Spec.Suspend && d.Overdue() > 0 {
+		streams.warn("pods that have places are still gated, so the operator may be down and the status stale; what follows is what it would do")
+	}
+	return d, err
 }
 
 // previewFiles plans the placements in some files, or only the one that has a name.
@@ -132,9 +138,20 @@ func previewFiles(ctx context.Context, streams Streams, flags *genericclioptions
 		if pp.CreationTimestamp = (metav1.Time{}); err != nil {
 			return nil, err
 		}
+		if !slices.ContainsFunc(snapshot.Pods, selects(pp)) {
+			streams.warn(fmt.Sprintf("%s: spec.podSelector selects no pod in namespace %q", pp.Name, pp.Namespace))
+		}
 		all = append(all, d)
 	}
 	return all, nil
+}
+
+// selects is for a placement that has been decided on, so its selector is valid.
+func selects(pp *v1alpha1.PodPlacement) func(*corev1.Pod) bool {
+	selector, _ := metav1.LabelSelectorAsSelector(&pp.Spec.PodSelector)
+	return func(pod *corev1.Pod) bool {
+		return pod.Namespace == pp.Namespace && selector.Matches(labels.Set(pod.Labels))
+	}
 }
 
 func readPlacements(files []file) (placements []*v1alpha1.PodPlacement, others []runtime.Object, _ error) {

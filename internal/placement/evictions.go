@@ -71,11 +71,11 @@ func (m *model) readRecords() {
 	}
 }
 
-// mayHeal lets a pod that already had every safe node be evicted, for a cause that
-// cannot be seen, only once for each step of progress.
+// mayHeal lets a pod that already had every safe node be evicted only once for each
+// step of progress, since its replacement may get the same pin.
 func (m *model) mayHeal(p *pod, s Stuck) bool {
 	r := m.record(v1alpha1.ReasonPinStuck, controllerOf(p.Pod))
-	if !s.widen {
+	if !s.widen && p.flight.kind != safeNodes {
 		return true
 	}
 	if r == nil {
@@ -112,7 +112,8 @@ func (d *Decision) RecordHealing(records []v1alpha1.EvictionRecord, stuck []Stuc
 	records = slices.Clone(records)
 	now := m.snapshot.Now.Truncate(time.Microsecond)
 	for _, s := range stuck {
-		if !s.widen {
+		pin, _ := pinOf(s.Pod)
+		if !s.widen && pin.kind != safeNodes {
 			continue
 		}
 		uid := controllerOf(s.Pod)
@@ -124,11 +125,13 @@ func (d *Decision) RecordHealing(records []v1alpha1.EvictionRecord, stuck []Stuc
 		if now.Sub(r.Time.Time) >= patience {
 			r.Time, r.Pods = metav1.NewMicroTime(now), 0
 		}
-		r.Pods++
+		if s.widen {
+			r.Pods++
+		}
 		if avoidsMore(r, s) {
 			r.Avoid = append(slices.Clone(r.Avoid), s.avoid)
 		}
-		if pin, _ := pinOf(s.Pod); pin.kind == safeNodes {
+		if pin.kind == safeNodes {
 			r.Digest = m.progress(uid)
 		}
 	}

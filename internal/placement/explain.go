@@ -51,7 +51,7 @@ func (d *Decision) summary(placed int, s score) string {
 		}
 	}
 	say(s.shortfall > 0, "The minimums lack %s.", words.Count(s.shortfall, "pod"))
-	say(s.excess > 0, "The maximums are exceeded by %s.", words.Count(s.excess, "pod"))
+	say(s.excess > 0, "%s", m.describeExcess(s.excess))
 	if s.waiting > 0 {
 		sentences = append(sentences, d.explainWait(m.members))
 	}
@@ -62,6 +62,13 @@ func (d *Decision) summary(placed int, s score) string {
 	say(d.beaten && d.best == d.current, "A better assignment would move pods that are never evicted.")
 	say(m.prices.rounded, "Costs were rounded to multiples of 1e%d, the finest that fit in 64-bit sums.", -m.prices.places)
 	return strings.Join(sentences, " ")
+}
+
+func (m *model) describeExcess(pods int) string {
+	if slices.ContainsFunc(m.cohorts, func(c *cohort) bool { return len(c.skews) > 0 }) {
+		return fmt.Sprintf("The maximums, with a skew counted from the emptiest domain, are exceeded by %s.", words.Count(pods, "pod"))
+	}
+	return fmt.Sprintf("The maximums are exceeded by %s.", words.Count(pods, "pod"))
 }
 
 // explainWait says why a pod that has no node has none, choosing one that is not
@@ -91,7 +98,7 @@ func (d *Decision) lapse(s score) *Error {
 		message := fmt.Sprintf("No bound governs %s, such as %q, that came without the scheduling gate %s. Add it to the pod template, or add the label %[3]s: \"true\" and install the gate policy.",
 			words.Count(len(ungated), "pod"), ungated[0].Name, v1alpha1.PlacementGate)
 		if s.excess > 0 {
-			message += fmt.Sprintf(" The maximums are exceeded by %s.", words.Count(s.excess, "pod"))
+			message += " " + m.describeExcess(s.excess)
 		}
 		return &Error{v1alpha1.ReasonPodsNotGated, message}
 	}

@@ -39,7 +39,7 @@ func (d *Decision) Findings() (findings []Finding) {
 	if s := d.current.score(); d.Misplaced() > 0 || d.beaten {
 		problem := "The pods could be in better places."
 		if s.excess > 0 {
-			problem = fmt.Sprintf("The maximums and skews are exceeded by %s.", words.Count(s.excess, "pod"))
+			problem = m.describeExcess(s.excess)
 		}
 		findings = append(findings, Finding{problem, d.moveRemedies()})
 	}
@@ -68,15 +68,23 @@ func (d *Decision) waitRemedies(p *pod) []string {
 	case kind != forPlace || p.class.rules.obstacle.cause != "" || (d.model.enforced() && !p.gated):
 		return nil
 	}
-	return append(d.nodeRemedies(p.class, d.planned(), func(n int) bool { return d.model.nodes[n].selected }), "Add a node, or lower the replicas")
+	selected := func(n node) bool { return n.selected }
+	switch {
+	case !slices.ContainsFunc(d.model.nodes, selected):
+		return []string{"Correct spec.nodeSelector, or add a node that it selects"}
+	case len(p.class.cohort.skews) > 0:
+		return append(d.nodeRemedies(p.class, d.planned(), nil), "Add a node in the emptiest domain, or lower the replicas")
+	default:
+		return append(d.nodeRemedies(p.class, d.planned(), nil), "Add a node, or lower the replicas")
+	}
 }
 
-// nodeRemedies returns a remedy for each reason why some nodes refuse a class.
-func (d *Decision) nodeRemedies(c *class, l *layout, among func(node int) bool) (remedies []string) {
+// nodeRemedies returns a remedy for each reason why the selected nodes, or those among them, refuse a class.
+func (d *Decision) nodeRemedies(c *class, l *layout, among []int) (remedies []string) {
 	m := d.model
 	var ways [][]string
 	for n := range m.nodes {
-		if !among(n) {
+		if _, listed := slices.BinarySearch(among, n); !m.nodes[n].selected || (among != nil && !listed) {
 			continue
 		}
 		// A remedy is of use only if it removes every obstacle.
@@ -157,9 +165,9 @@ type shortage struct {
 func (d *Decision) shortages(c *cohort) (findings []Finding) {
 	m, l := d.model, d.published()
 	var all []shortage
-	note := func(name string, least, has, could int, nodes []int) {
+	note := func(name string, key, least, has, could int, nodes []int) {
 		if has < least {
-			all = append(all, shortage{name, least - has, d.whyShort(c, could >= least, nodes)})
+			all = append(all, shortage{name, least - has, d.whyShort(c, key, could >= least, nodes)})
 		}
 	}
 	inDomain := map[int][]int{}
@@ -170,10 +178,10 @@ func (d *Decision) shortages(c *cohort) (findings []Finding) {
 	}
 	for i, domain := range m.domains {
 		name := fmt.Sprintf("%s=%s", m.keys[domain.key].label, domain.value)
-		note(name, m.limits[c.index].domains[i].min, l.domains(c)[i].working, d.best.domains(c)[i].working, inDomain[i])
+		note(name, domain.key, m.limits[c.index].domains[i].min, l.domains(c)[i].working, d.best.domains(c)[i].working, inDomain[i])
 	}
 	for n, node := range m.nodes {
-		note("node "+node.Name, c.min[n], l.nodes(c)[n].working, d.best.nodes(c)[n].working, []int{n})
+		note("node "+node.Name, none, c.min[n], l.nodes(c)[n].working, d.best.nodes(c)[n].working, []int{n})
 	}
 	for _, group := range groupBy(all, func(s shortage) string { return fmt.Sprint(s.finding) }) {
 		missing := 0
@@ -187,8 +195,8 @@ func (d *Decision) shortages(c *cohort) (findings []Finding) {
 	return findings
 }
 
-// whyShort is for a place with some nodes, whose minimum the best assignment meets or not.
-func (d *Decision) whyShort(c *cohort, mendable bool, nodes []int) Finding {
+// whyShort is for a node, or a domain of a key, whose minimum the best assignment meets or not.
+func (d *Decision) whyShort(c *cohort, key int, mendable bool, nodes []int) Finding {
 	class := c.classes[0]
 	nodes = slices.DeleteFunc(slices.Clone(nodes), func(n int) bool { return !d.model.nodes[n].selected })
 	switch {
@@ -211,9 +219,48 @@ func (d *Decision) whyShort(c *cohort, mendable bool, nodes []int) Finding {
 	case counts[accepted] > 0 && d.beaten:
 		return Finding{"the pods are on other nodes", d.moveRemedies()}
 	case counts[accepted] > 0:
-		return Finding{"there are too few pods", []string{"Raise the replicas, or lower the minimums"}}
+		return d.whyTooFew(c, key)
 	default:
-		remedies := d.nodeRemedies(class, d.best, func(n int) bool { _, found := slices.BinarySearch(nodes, n); return found })
-		return Finding{"no node there takes another (" + describeNodes(counts) + ")", append(remedies, "Lower the minimum")}
+		remedies := d.nodeRemedies(class, d.best, nodes)
+		return Finding{"no node there takes another (" + describeNodes(counts) + ")", append(remedies, "Add a node there, or lower the minimum")}
 	}
+}
+
+// whyTooFew is for a place that has room, when no move would gain anything.
+func (d *Decision) whyTooFew(c *cohort, key int) Finding {
+	m, needed, pods := d.model, 0, d.model.membersWhere(func(p *pod) bool { return p.class.cohort == c })
+	if key == none {
+		for _, least := range c.min {
+			needed += least
+		}
+	} else {
+		for _, domain := range m.keys[key].domains {
+			needed += m.limits[c.index].domains[domain].min
+		}
+	}
+	switch {
+	case needed > len(pods) && key != none && m.keys[key].shares:
+		return Finding{"the minimums add up to more than all the pods", []string{"Lower the minimums of " + m.keys[key].path}}
+	case needed > len(pods):
+		return Finding{"there are too few pods", []string{"Raise the replicas, or lower the minimums"}}
+	}
+	finding := Finding{Problem: "to move a pod there would break another bound"}
+	for _, s := range c.skews {
+		if other := &m.keys[s.key]; other.maxSkew > 0 {
+			finding.Remedies = append(finding.Remedies, fmt.Sprintf("Raise %s.maxSkew", other.path))
+		}
+		if s.key != key && key != none {
+			finding.Remedies = append(finding.Remedies, "Add a node there in each domain of "+m.keys[s.key].label)
+		}
+	}
+	finding.Remedies = append(finding.Remedies, "Lower this minimum, or another")
+	return finding
+}
+
+// Overdue counts the pods that have a place and have long been gated, which the
+// operator would not leave so.
+func (d *Decision) Overdue() int {
+	return len(d.model.membersWhere(func(p *pod) bool {
+		return d.pins[p] != nil && d.model.snapshot.Now.Sub(p.CreationTimestamp.Time) > 2*patience
+	}))
 }

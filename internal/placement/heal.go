@@ -121,7 +121,7 @@ func (d *Decision) alternative(p *pod, s Stuck, ledger *ledger, scratch *layout)
 			if set.has(n) {
 				open = s.avoid != "" && s.avoid != m.nodes[n].Name && (n == p.node || l.fit(p.size, n) > 0)
 			}
-			if open && p.class.rules.refusals[n] == accepted {
+			if open && p.class.rules.refusals[n] == accepted && (set.has(n) || l.skewsAllow(p, n)) {
 				return n
 			}
 		}

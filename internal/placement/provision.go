@@ -78,7 +78,8 @@ func (m *model) missesOpenDomain(p *pod, ledger *ledger) bool {
 		return !slices.ContainsFunc(m.keys[m.domains[d].key].domains, p.flight.set.hasDomain)
 	}
 	for n, node := range m.nodes {
-		if node.selected && p.class.rules.refusals[n] != unmatched && ledger.cellHeadroom(p.class.cohort, n) > 0 && slices.ContainsFunc(node.domains, shutOut) {
+		if node.selected && p.class.rules.refusals[n] != unmatched && ledger.cellHeadroom(p.class.cohort, n) > 0 &&
+			slices.ContainsFunc(node.domains, shutOut) && ledger.skewsAllow(p, n) {
 			return true
 		}
 	}

@@ -117,3 +117,23 @@ func TestProvisionedPodIsNotShutOutOfEveryDomain(t *testing.T) {
 		t.Errorf("%d replacements are evicted", evicted)
 	}
 }
+
+func TestProvisionedPodIsNotEvictedForRoomBeyondTheSkew(t *testing.T) {
+	w := newWorld(t)
+	w.pp.Spec.WhenFull, w.pp.Spec.PerDomain = v1alpha1.WhenFullProvision, &v1alpha1.PerDomain{TopologyKey: "zone", MaxSkew: new(int32(1))}
+	w.node("a", 8, "zone=a")
+	w.node("b", 1, "zone=b")
+	for _, node := range []string{"a", "a", "b"} {
+		placed(w.pod(), node)
+	}
+	p := w.pod()
+	w.Now = w.Now.Add(3 * patience)
+	if overdue := w.decide().Overdue(); overdue != 1 {
+		t.Errorf("%d pods are overdue", overdue)
+	}
+	w.step()
+	refuse(p)
+	if evicted := w.evictStuck(); evicted != 0 || Gated(p) {
+		t.Errorf("%d pods are evicted", evicted)
+	}
+}

@@ -62,6 +62,24 @@ func (l *layout) ceiling(s *skew) int {
 	return s.ceiling(func(d int) int { return l.domains(s.cohort)[d].working })
 }
 
+// skewsAllow reports whether a pod could go to a node from wherever it is. Levels
+// are set only where there are pods to place, so the limits may not say.
+func (l *layout) skewsAllow(p *pod, node int) bool {
+	c, from := p.class.cohort, l.at[p.index]
+	others := func(d int) int {
+		if from != none && slices.Contains(l.model.nodes[from].domains, d) {
+			return l.domains(c)[d].working - 1
+		}
+		return l.domains(c)[d].working
+	}
+	return c.rolling || !slices.ContainsFunc(c.skews, func(s skew) bool {
+		return slices.ContainsFunc(l.model.nodes[node].domains, func(d int) bool {
+			_, usable := slices.BinarySearch(s.usable, d)
+			return usable && others(d) >= s.ceiling(others)
+		})
+	})
+}
+
 // skewExcess counts the pods above the ceilings. Half a revision has none.
 func (l *layout) skewExcess(c *cohort) (excess int) {
 	for i := 0; i < len(c.skews) && !c.rolling; i++ {

@@ -80,7 +80,7 @@ func (d *Decision) cause(p *pod) string {
 	case p.class.rules.obstacle.cause != "":
 		return p.class.rules.obstacle.cause
 	case !m.enforced():
-	case f != nil && f.planned == "" && m.spec.WhenFull == v1alpha1.WhenFullProvision:
+	case f != nil && m.spec.WhenFull == v1alpha1.WhenFullProvision && (f.planned == "" || (f.refusal != nil && f.set.newNodes && !m.roomNow(p))):
 		return "waits for an autoscaler to add a node"
 	case f != nil && f.refusal != nil:
 		return fmt.Sprintf("is refused by the scheduler (%s)", f.refusal.Message)
