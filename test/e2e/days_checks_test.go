@@ -118,7 +118,7 @@ func (d *day) judge(before []corev1.Pod, o outcome) {
 	d.t.Helper()
 	d.eventually("the state", "settled", d.unsettled)
 	had, uneven := d.shortfall(d.tally(before, isReady)), d.excess(d.tally(before, isReady))
-	if has := d.tally(d.pods(), isReady); o.lasts && (d.shortfall(has) > had || (uneven == 0 && d.excess(has) > 0 && !slices.Contains(d.cordoned, true))) {
+	if has := d.tally(d.pods(), isReady); o.lasts && (d.shortfall(has) > had+o.excused || (uneven == 0 && d.excess(has) > 0 && !slices.Contains(d.cordoned, true))) {
 		d.t.Fatalf("the minimums lacked %d pods before, and lack %d in %v, with an excess of %d", had, d.shortfall(has), has, d.excess(has))
 	}
 	d.history.resume(d.cursor, func(byUID map[types.UID]*corev1.Pod) {

@@ -53,6 +53,8 @@ type outcome struct {
 	// lasts says that the minimums must be no shorter afterwards, and throughout
 	// that they never are in Ready pods.
 	lasts, throughout bool
+	// excused is how many more pods they may lack all the same.
+	excused int
 }
 
 const zones = 3
@@ -161,7 +163,7 @@ func (d *day) pause() { time.Sleep(time.Duration(d.rng.IntN(4000)) * time.Millis
 func (d *day) rollout() outcome {
 	d.versions++
 	d.rollTo(d.versions)
-	return outcome{true, d.roomy && !d.joint && d.unavailable == 0}
+	return outcome{lasts: true, throughout: d.roomy && !d.joint && d.unavailable == 0}
 }
 
 func (d *day) rollBack() outcome {
@@ -181,7 +183,7 @@ func (d *day) rollOn() outcome {
 func (d *day) rescale() outcome {
 	d.scaleTo(d.someReplicas())
 	// A share is of the new size at once.
-	return outcome{true, d.share == 0}
+	return outcome{lasts: true, throughout: d.share == 0}
 }
 
 // Without spare room, a pod that no minimum needs has to start first, and stays.
@@ -195,7 +197,7 @@ func (d *day) scaleInRollout() outcome {
 func (d *day) overfill() outcome {
 	before := d.pods()
 	d.scaleTo(d.capacity() + 2)
-	d.judge(before, outcome{true, d.share == 0})
+	d.judge(before, outcome{lasts: true, throughout: d.share == 0})
 	return d.rescale()
 }
 
@@ -214,10 +216,15 @@ func (d *day) empty(node int, options ...client.DeleteAllOfOption) {
 
 func (d *day) drain() outcome {
 	n, before := d.someNode(), d.pods()
+	// A skew keeps the replacements in the zone, which has no other on-demand node.
+	excused := 0
+	if d.skew > 0 && d.share > 0 && d.onDemand[n] {
+		excused = d.tally(before, isReady)[n]
+	}
 	d.cordoned[n] = true
 	d.patch(d.node(n), `{"spec":{"unschedulable":true}}`)
 	d.empty(n)
-	d.judge(before, outcome{lasts: true})
+	d.judge(before, outcome{lasts: true, excused: excused})
 	d.cordoned[n] = false
 	d.patch(d.node(n), `{"spec":{"unschedulable":false}}`)
 	return outcome{}
