@@ -44,3 +44,7 @@ const (
 	// ReasonInternalError says that the solve failed through a bug.
 	ReasonInternalError = "InternalError"
 )
+
+// ReasonAmbiguousInput is that of the event for a table that could have been meant
+// in another way. The warning is also part of the Ready message.
+const ReasonAmbiguousInput = "AmbiguousInput"

@@ -1,6 +1,9 @@
 package v1alpha1
 
-import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+import (
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/intstr"
+)
 
 // PointsSource is one place that points come from.
 //
@@ -33,6 +36,25 @@ type PointsTable struct {
 	// +optional
 	NameColumn string `json:"nameColumn,omitempty"`
 
+	// nameColumns, in place of nameColumn, are joined into each name with ", ".
+	// +listType=atomic
+	// +optional
+	NameColumns []string `json:"nameColumns,omitempty"`
+
+	// demandColumn is the column of demands. The default is demand.
+	// +kubebuilder:validation:MaxLength=1024
+	// +optional
+	DemandColumn string `json:"demandColumn,omitempty"`
+
+	// capacityColumn is the column of capacities. The default is capacity.
+	// +kubebuilder:validation:MaxLength=1024
+	// +optional
+	CapacityColumn string `json:"capacityColumn,omitempty"`
+
+	// skipMissingCoordinates leaves out the rows that lack a coordinate.
+	// +optional
+	SkipMissingCoordinates bool `json:"skipMissingCoordinates,omitempty"`
+
 	// coordinateColumns are the columns that hold the coordinates, in order.
 	// The default is x, y and z, or latitude and longitude, if the table has them.
 	// +listType=atomic
@@ -47,7 +69,7 @@ type ObjectSource struct {
 	Selector *metav1.LabelSelector `json:"selector,omitempty"`
 }
 
-// TableSource is one place that a table of costs comes from.
+// TableSource is one place that a table of costs or of pairs comes from.
 type TableSource struct {
 	// configMap holds the table as CSV.
 	// +required
@@ -68,4 +90,11 @@ type ConfigMapKey struct {
 	// +kubebuilder:validation:MaxLength=253
 	// +required
 	Key string `json:"key"`
+
+	// columns are those to read, by name or by number from 1: left, right and cost
+	// in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
+	// the choices in choicesFrom. Other tables take none.
+	// +listType=atomic
+	// +optional
+	Columns *[]intstr.IntOrString `json:"columns,omitempty"` // A pointer keeps the struct comparable.
 }

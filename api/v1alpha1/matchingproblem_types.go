@@ -75,6 +75,17 @@ type MatchingProblemSpec struct {
 	// +optional
 	Require []Pair `json:"require,omitempty"`
 
+	// forbidFrom reads more forbidden pairs from CSV tables with the columns left and
+	// right. A forbidden pair may also have a cost.
+	// +listType=atomic
+	// +optional
+	ForbidFrom []TableSource `json:"forbidFrom,omitempty"`
+
+	// requireFrom reads more required pairs from such tables.
+	// +listType=atomic
+	// +optional
+	RequireFrom []TableSource `json:"requireFrom,omitempty"`
+
 	// objective says whether the total cost is to be the least or the greatest.
 	// +kubebuilder:default=Minimize
 	// +optional
@@ -245,8 +256,8 @@ type Point struct {
 
 // Cost says which pairs are allowed and what each costs.
 //
-// +kubebuilder:validation:XValidation:rule="(has(self.metric) ? 1 : 0) + (has(self.matrix) ? 1 : 0) + (has(self.matrixFrom) ? 1 : 0) + (has(self.pairs) || has(self.pairsFrom) || has(self.default) ? 1 : 0) <= 1",message="give only one of metric, matrix, matrixFrom, and pairs or pairsFrom with their default"
-// +kubebuilder:validation:XValidation:rule="!has(self.maxDistance) || !(has(self.matrix) || has(self.matrixFrom) || has(self.pairs) || has(self.pairsFrom) || has(self.default))",message="applies only to a metric",fieldPath=".maxDistance"
+// +kubebuilder:validation:XValidation:rule="(has(self.metric) ? 1 : 0) + (has(self.matrix) ? 1 : 0) + (has(self.matrixFrom) ? 1 : 0) + (has(self.pairs) || has(self.pairsFrom) || has(self.choicesFrom) || (has(self.default) && !has(self.matrixFrom)) ? 1 : 0) <= 1",message="give only one of metric, matrix, matrixFrom, and pairs, pairsFrom or choicesFrom; default goes with the last four"
+// +kubebuilder:validation:XValidation:rule="!has(self.maxDistance) || !(has(self.matrix) || has(self.matrixFrom) || has(self.pairs) || has(self.pairsFrom) || has(self.choicesFrom) || has(self.default))",message="applies only to a metric",fieldPath=".maxDistance"
 type Cost struct {
 	// metric takes each pair's cost from the coordinates of its points. It is
 	// Euclidean when no other cost is given. Cosine is one minus the cosine of
@@ -265,8 +276,9 @@ type Cost struct {
 	Matrix [][]float64 `json:"matrix,omitzero"`
 
 	// matrixFrom reads a matrix from CSV tables, in order. Each has right names
-	// as its header and left names as its first column. An empty cell, or a pair
-	// that no table has, is not allowed.
+	// as its header and left names as its first column; without those, points are
+	// numbered from 1. An empty cell, or a pair that no table has, costs default or
+	// is not allowed. NA is never allowed.
 	// +listType=atomic
 	// +optional
 	MatrixFrom []TableSource `json:"matrixFrom,omitempty"`
@@ -283,7 +295,17 @@ type Cost struct {
 	// +optional
 	PairsFrom []TableSource `json:"pairsFrom,omitempty"`
 
-	// default is the cost of each pair that pairs and pairsFrom do not list.
+	// choicesFrom reads more pairs from CSV tables of ranked choices. A row has a left
+	// point's name, then its first choice, second and so on, which cost 1, 2 and so on.
+	// +listType=atomic
+	// +optional
+	ChoicesFrom []TableSource `json:"choicesFrom,omitempty"`
+
+	// ignoreUnknown lets the costs and the forbidden pairs name points that a side lacks.
+	// +optional
+	IgnoreUnknown bool `json:"ignoreUnknown,omitempty"`
+
+	// default is the cost of each pair that pairs and the tables give none.
 	// +optional
 	Default *float64 `json:"default,omitempty"`
 

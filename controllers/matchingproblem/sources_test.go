@@ -11,6 +11,7 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/intstr"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
@@ -216,4 +217,31 @@ func TestChangeCostHoldsThePublishedPair(t *testing.T) {
 	f.awaitMatches(mp, "a-q:3")
 	f.edit(mp, func() { mp.Spec.Cost.Matrix = [][]float64{{2, 4}} })
 	f.awaitMatches(mp, "a-p:2")
+}
+
+func TestAmbiguousTableIsWarnedOfUntilItsColumnsAreNamed(t *testing.T) {
+	f := newFixture(t)
+	f.createTable(f.namespace, "bids", "who,team,what,cost\na,red,p,1\na,blue,q,2\n")
+	conflicts := f.createTable(f.namespace, "conflicts", "left,right\n")
+	from := func(name string) []v1alpha1.TableSource {
+		return []v1alpha1.TableSource{{ConfigMap: v1alpha1.ConfigMapKey{Name: name, Key: tableKey}}}
+	}
+	mp := f.create("bids", v1alpha1.MatchingProblemSpec{
+		Right: v1alpha1.Side{Demand: new(int32(0))}, Cost: v1alpha1.Cost{PairsFrom: from("bids")}, ForbidFrom: from("conflicts"),
+	})
+	f.awaitEvents("Normal/Solved", "Warning/"+v1alpha1.ReasonAmbiguousInput)
+	f.refresh(mp)
+	if message := mp.Status.Conditions[0].Message; !strings.Contains(message, "Warning: spec.cost.pairsFrom[0]") || !strings.Contains(message, "configMap.columns") {
+		t.Errorf("Ready says: %s", message)
+	}
+
+	f.edit(mp, func() {
+		mp.Spec.Cost.PairsFrom[0].ConfigMap.Columns = &[]intstr.IntOrString{intstr.FromString("who"), intstr.FromInt32(3), intstr.FromString("cost")}
+	})
+	f.awaitMatches(mp, "a-p:1")
+	f.change(conflicts, func() { conflicts.Data[tableKey] += "a,p\n" })
+	f.awaitMatches(mp, "a-q:2")
+	if message := mp.Status.Conditions[0].Message; strings.Contains(message, "Warning") {
+		t.Errorf("Ready says: %s", message)
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/client-go/tools/events"
@@ -65,6 +66,10 @@ func (w statusWriter) outcome(ctx context.Context, mp *v1alpha1.MatchingProblem,
 	if answer := outcome.Answer; answer != nil && publish.Size(answer.Matches) > maxAnswerBytes {
 		refuse(fmt.Sprintf("The matching has %d pairs, which take more than %d MiB.", len(answer.Matches), maxAnswerBytes>>20))
 	}
+	warnings := outcome.Warnings
+	for _, warning := range warnings {
+		outcome.Message += " Warning: " + warning + "."
+	}
 	report.MarkOutcome(mp, outcome)
 
 	err := publish.ErrTooLarge
@@ -105,6 +110,9 @@ func (w statusWriter) outcome(ctx context.Context, mp *v1alpha1.MatchingProblem,
 		eventType = corev1.EventTypeWarning
 	}
 	w.record(ctx, mp, eventType, outcome.Reason, outcome.Message)
+	if len(warnings) > 0 {
+		w.record(ctx, mp, corev1.EventTypeWarning, v1alpha1.ReasonAmbiguousInput, strings.Join(warnings, ". ")+".")
+	}
 	return nil
 }
 

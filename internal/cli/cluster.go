@@ -102,5 +102,5 @@ func (c *cluster) input(ctx context.Context, name string) (input, error) {
 		return input{}, err
 	}
 	found, err := source.Reader{ConfigMaps: c.reader, Objects: c.reader}.Read(ctx, mp)
-	return input{"namespace " + c.namespace, mp, found}, err
+	return input{origin: "namespace " + c.namespace, problem: mp, sources: found}, err
 }

@@ -14,7 +14,6 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/internal/cli/create"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
-	"github.com/mmdc-dev/matching-operator/internal/table"
 )
 
 type createCommand struct {
@@ -26,7 +25,7 @@ type createCommand struct {
 func newCreateCommand(streams Streams) *cobra.Command {
 	c := &createCommand{streams: streams}
 	cmd := &cobra.Command{
-		Use:   "create NAME (--left FILE --right FILE | --matrix FILE | --pairs FILE)",
+		Use:   "create NAME (--left FILE --right FILE | --matrix FILE | --pairs FILE | --choices FILE)",
 		Short: "Print a MatchingProblem and its ConfigMaps, from tables",
 		Long: `Check tables, and print them as ConfigMaps with the MatchingProblem that reads them.
 Large tables are compressed and split to fit kubectl apply. No cluster is needed.`,
@@ -48,20 +47,17 @@ func (c *createCommand) run(ctx context.Context, name string) error {
 	if faults := validation.IsDNS1123Label(c.namespace); c.namespace != "" && len(faults) > 0 {
 		return fmt.Errorf("the namespace %q is not valid: %s", c.namespace, strings.Join(faults, "; "))
 	}
-	in, files, err := c.tables.read(c.streams, name)
+	c.tables.keep = true
+	in, err := c.tables.read(c.streams, name)
 	if err != nil {
 		return err
 	}
 	mp := in.problem
-	if fault := engine.Load(ctx, &mp.Spec, in.sources, engine.Options{}).Fault(); fault != nil {
+	if fault := in.load(ctx, c.streams, engine.Options{}).Check(); fault != nil {
 		return in.failure(fault)
 	}
-	tables, err := files.parse()
-	if err != nil {
-		return err
-	}
 	mp.Namespace, mp.Generation = c.namespace, 0
-	configMaps, err := create.Attach(mp, tables)
+	configMaps, err := create.Attach(mp, in.tables.kept)
 	if err != nil {
 		return err
 	}
@@ -84,16 +80,4 @@ func (c *createCommand) run(ctx context.Context, name string) error {
 		}
 		return writeYAML(out.data, text)
 	})
-}
-
-// parse reads the costs too.
-func (f tableFiles) parse() (tables create.Tables, err error) {
-	tables.Left, tables.Right = f.left, f.right
-	switch {
-	case f.matrix != nil:
-		tables.Matrix, err = table.ReadMatrix(*f.matrix, tableLimits)
-	case f.pairs != nil:
-		tables.Pairs, err = table.ReadPairs(*f.pairs, table.PairOptions{Unique: true}, tableLimits)
-	}
-	return tables, err
 }

@@ -56,7 +56,7 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 	mp := in.problem
 	e, err := explain.New(ctx, task, mp.Status.Matches)
 	if err != nil {
-		return fmt.Errorf("%s: %w", mp.Name, err)
+		return fmt.Errorf("%s: %s", mp.Name, in.reword(err.Error()))
 	}
 	pairs := make([]solver.Pair, len(c.pairs))
 	for i, text := range c.pairs {
@@ -66,7 +66,7 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 	}
 
 	err = c.streams.write(func(out output) error {
-		fmt.Fprintf(out.data, "%s: %s: %s\n", words.Printable(mp.Name), e.Outcome.Reason, e.Outcome.Message)
+		fmt.Fprintf(out.data, "%s: %s: %s\n", words.Printable(mp.Name), e.Outcome.Reason, in.reword(e.Outcome.Message))
 		if answer := e.Outcome.Answer; answer != nil && mp.Status.TotalCost != "" && mp.Status.TotalCost != answer.TotalCost {
 			fmt.Fprintf(out.data, "The published matching costs %s: it keeps pairs under spec.changeCost, or answers an earlier problem.\n",
 				words.Printable(mp.Status.TotalCost))
@@ -77,11 +77,11 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 		}
 		switch {
 		case e.Outcome.Answer != nil && len(pairs) > 0:
-			return printPrices(ctx, out.data, e, pairs)
+			return printPrices(ctx, out.data, e, pairs, in.reword)
 		case e.Outcome.Reason == v1alpha1.ReasonSolved:
 			return printSavings(ctx, out.data, e, mp.Spec.Objective)
 		default:
-			return printConflict(ctx, out.data, e)
+			return printConflict(ctx, out.data, e, in.reword)
 		}
 	})
 	if err == nil && e.Outcome.Answer == nil {
@@ -103,7 +103,7 @@ func printSome(w io.Writer, header [3]string, rows int, row func(int) [3]string)
 	})
 }
 
-func printConflict(ctx context.Context, w io.Writer, e *explain.Explainer) error {
+func printConflict(ctx context.Context, w io.Writer, e *explain.Explainer, reword func(string) string) error {
 	conflict, err := e.Conflict(ctx)
 	if err != nil || conflict == nil {
 		return err
@@ -133,7 +133,7 @@ func printConflict(ctx context.Context, w io.Writer, e *explain.Explainer) error
 		fmt.Fprintln(w, "Any one of these changes lets every demand be met:")
 	}
 	for _, remedy := range conflict.Remedies {
-		fmt.Fprintf(w, "- %s.\n", remedy)
+		fmt.Fprintf(w, "- %s.\n", reword(remedy))
 	}
 	return nil
 }
@@ -165,13 +165,13 @@ func printSavings(ctx context.Context, w io.Writer, e *explain.Explainer, object
 	return nil
 }
 
-func printPrices(ctx context.Context, w io.Writer, e *explain.Explainer, pairs []solver.Pair) error {
+func printPrices(ctx context.Context, w io.Writer, e *explain.Explainer, pairs []solver.Pair, reword func(string) string) error {
 	for _, pair := range pairs {
 		price, err := e.Price(ctx, pair)
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(w, "\n%s\n%s\n", price.Now, price.Then)
+		fmt.Fprintf(w, "\n%s\n%s\n", reword(price.Now), reword(price.Then))
 		for i, matches := range [][]v1alpha1.Match{price.Dropped, price.Added} {
 			for _, m := range matches[:min(len(matches), maxExplainedRows)] {
 				fmt.Fprintf(w, "%c %q with %q, at %s\n", "-+"[i], m.Left, m.Right, m.Cost)

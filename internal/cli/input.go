@@ -1,29 +1,51 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/engine"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
 // input is a valid problem with its sources.
 type input struct {
-	// origin is the file or the namespace that it came from. It is empty for a
-	// problem that was made from the table flags.
+	// origin is the file or the namespace that it came from.
 	origin  string
 	problem *v1alpha1.MatchingProblem
 	sources *source.Set
+	// tables is nil unless the problem was made from the table flags.
+	tables *tableReader
 }
 
-// sourceField is how a message about a table starts.
-var sourceField = regexp.MustCompile(`\Aspec\.\w+\.\w+From\[0\]: `)
+// load also prints the warnings.
+func (in input) load(ctx context.Context, streams Streams, opts engine.Options) *engine.Task {
+	task := engine.Load(ctx, &in.problem.Spec, in.sources, opts)
+	if in.tables != nil && task.Fault() == nil {
+		in.tables.finish(task.Problem)
+	}
+	for _, warning := range task.Warnings {
+		if in.tables == nil {
+			warning = fmt.Sprintf("%s: %s: %s", in.origin, in.problem.Name, warning)
+		}
+		streams.warn(in.reword(warning))
+	}
+	return task
+}
+
+// reword puts a message in the words of the flags, if those gave the problem.
+func (in input) reword(message string) string {
+	if in.tables == nil {
+		return message
+	}
+	return report.InFlags(message, in.tables.ownBounds)
+}
 
 // failure words an outcome that has neither a matching nor a proof that there is none.
 func (in input) failure(outcome *report.Outcome) error {
@@ -31,11 +53,8 @@ func (in input) failure(outcome *report.Outcome) error {
 	if len(outcome.Stack) > 0 {
 		message += "\n" + strings.ReplaceAll(string(outcome.Stack), "\t", "  ")
 	}
-	if in.origin == "" {
-		if len(in.problem.Spec.Cost.PairsFrom) > 0 && strings.Contains(message, " is not a number") {
-			message += "; to give words a cost, use --cost-words"
-		}
-		return errors.New(sourceField.ReplaceAllString(message, ""))
+	if in.tables != nil {
+		return errors.New(in.reword(message) + in.tables.advice(message))
 	}
 	return fmt.Errorf("%s: %s: %s: %s", in.origin, in.problem.Name, outcome.Reason, message)
 }
@@ -61,7 +80,7 @@ func (f *localFlags) read(streams Streams) ([]input, []error) {
 	flag := f.tables.firstGiven()
 	switch {
 	case len(f.files) == 0:
-		in, _, err := f.tables.read(streams, "tables")
+		in, err := f.tables.read(streams, "tables")
 		if err != nil {
 			return nil, []error{err}
 		}

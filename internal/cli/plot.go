@@ -73,7 +73,7 @@ func (c *plotCommand) run(ctx context.Context, args []string) error {
 		figure, _ = newFigure(task.Problem, mp.Status.Matches)
 	}
 	ready := currentOutcome(mp)
-	figure.Title, figure.Caption = mp.Name+": "+ready.Reason, ready.Message
+	figure.Title, figure.Caption = mp.Name+": "+ready.Reason, in.reword(ready.Message)
 	figure.Geographic = mp.Spec.Cost.Metric == v1alpha1.MetricHaversine
 	if proof != nil {
 		if err := markConflicts(ctx, figure, task, proof); err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
 	"github.com/mmdc-dev/matching-operator/internal/report"
+	"github.com/mmdc-dev/matching-operator/solver"
 )
 
 type solveCommand struct {
@@ -24,7 +25,7 @@ type solveCommand struct {
 func newSolveCommand(streams Streams) *cobra.Command {
 	c := &solveCommand{streams: streams, kubectl: genericclioptions.NewConfigFlags(true)}
 	cmd := &cobra.Command{
-		Use:   "solve (-f FILE... | --left FILE --right FILE | --matrix FILE | --pairs FILE)",
+		Use:   "solve (-f FILE... | --left FILE --right FILE | --matrix FILE | --pairs FILE | --choices FILE)",
 		Short: "Solve MatchingProblems or tables without a cluster, or preview a PodPlacement",
 		Long: `Validate MatchingProblems as the API server would, and solve them as the operator would.
 ConfigMaps, nodes and pods among the files serve as sources.
@@ -49,7 +50,7 @@ otherwise 3 if any was infeasible.`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			switch {
 			case !c.local.given():
-				return errors.New("name a manifest with -f FILE, or tables with --left and --right, --matrix or --pairs")
+				return errors.New("name a manifest with -f FILE, or tables with --left and --right, --matrix, --pairs or --choices")
 			case len(c.local.files) > 0:
 				// What a shell makes of -f *.yaml.
 				c.local.files = append(c.local.files, args...)
@@ -93,7 +94,7 @@ func (c *solveCommand) run(ctx context.Context) error {
 		switch {
 		case outcome.Reason == v1alpha1.ReasonInfeasible:
 			infeasible = true
-		case outcome.Answer == nil && in.origin == "":
+		case outcome.Answer == nil && in.tables != nil:
 			return in.failure(outcome)
 		case outcome.Answer == nil:
 			failed = true
@@ -118,15 +119,26 @@ func (c *solveCommand) run(ctx context.Context) error {
 
 // solve gives the problem its status.
 func (c *solveCommand) solve(ctx context.Context, in input) (*report.Outcome, error) {
+	var line *progressLine
 	var opts engine.Options
-	if isTerminal(c.streams.Err) {
-		line := startProgress(c.streams.Err, in.problem.Name)
-		defer line.stop()
-		opts.Progress = line.update
+	terminal := isTerminal(c.streams.Err)
+	if terminal {
+		opts.Progress = func(progress solver.Progress) { line.update(progress) }
 	}
-	outcome, err := engine.Load(ctx, &in.problem.Spec, in.sources, opts).Solve(ctx, nil)
+	task := in.load(ctx, c.streams, opts)
+	if task.Fault() == nil {
+		fmt.Fprint(c.streams.Err, in.describe(task.Problem, terminal))
+	}
+	if terminal {
+		line = startProgress(c.streams.Err, in.problem.Name)
+		defer line.stop()
+	}
+	outcome, err := task.Solve(ctx, nil)
 	if err != nil {
 		return nil, err
+	}
+	if outcome.Reason == v1alpha1.ReasonInfeasible {
+		outcome.Message = in.reword(outcome.Message)
 	}
 	report.MarkOutcome(in.problem, outcome)
 	return outcome, nil

@@ -32,7 +32,7 @@ func (f *subjectFlags) load(ctx context.Context, streams Streams, args []string)
 	if err != nil {
 		return in, nil, err
 	}
-	task := engine.Load(ctx, &in.problem.Spec, in.sources, engine.Options{})
+	task := in.load(ctx, streams, engine.Options{})
 	if fault := task.Fault(); fault != nil {
 		return in, nil, in.failure(fault)
 	}

@@ -1,54 +1,56 @@
 package cli
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/go-json-experiment/json"
+	"k8s.io/apimachinery/pkg/util/intstr"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/cli/create"
 	"github.com/mmdc-dev/matching-operator/internal/cli/manifest"
+	"github.com/mmdc-dev/matching-operator/internal/cli/workbook"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
 	"github.com/mmdc-dev/matching-operator/internal/table"
+	"github.com/mmdc-dev/matching-operator/solver"
 )
 
-// tableLimits keep a small gzip file from taking all memory.
-var tableLimits = table.Limits{Bytes: 1 << 30}
-
-// latitudeColumn matches "Lat" and "latitude_deg", but not "latency".
-var latitudeColumn = regexp.MustCompile(`(?i)\Alat(itude)?(\PL|\z)`)
-
-// tableFiles are the files that the table flags name. Points have been read,
-// and costs have not. Any may be nil.
-type tableFiles struct {
-	left, right   *table.Points
-	matrix, pairs *table.File
-}
-
-// tableReader turns the table flags into a problem.
+// tableReader turns the table flags into a problem, and notes how its tables were read.
 type tableReader struct {
 	*tableFlags
 
 	streams Streams
-	input   input
+	sources *source.Set
+	// files holds the name of each file, by that of its ConfigMap.
+	files map[string]string
 	// stdinTaken says that a table was read from standard input.
 	stdinTaken bool
 	// nameUsed and coordinatesUsed say that some table had the shared columns,
 	// and lacking is the error of one that had not.
 	nameUsed, coordinatesUsed bool
-	lacking                   error
+	lacking                   *table.Error
+
+	layouts   []string
+	nameless  bool
+	ownBounds [2]bool
+	kept      []create.Table
 }
 
 // read returns a problem whose sources are the files themselves, so that every
 // message about them gives the user's own rows.
-func (f *tableFlags) read(streams Streams, name string) (_ input, files tableFiles, err error) {
-	if err := f.check(); err != nil {
-		return input{}, files, err
+func (f *tableFlags) read(streams Streams, name string) (input, error) {
+	costWords, err := f.costWords()
+	if err = cmp.Or(f.check(), err); err != nil {
+		return input{}, err
 	}
 	mp := &v1alpha1.MatchingProblem{Spec: f.spec}
 	mp.APIVersion, mp.Kind, mp.Name = v1alpha1.GroupVersion.String(), v1alpha1.MatchingProblemKind, name
@@ -58,25 +60,28 @@ func (f *tableFlags) read(streams Streams, name string) (_ input, files tableFil
 	if f.bestEffort {
 		mp.Spec.OnInfeasible = v1alpha1.InfeasibleBestEffort
 	}
-	r := tableReader{tableFlags: f, streams: streams, input: input{problem: mp, sources: new(source.Set)}}
-
-	if files.left, err = r.points("left", f.left, &mp.Spec.Left); err != nil {
-		return input{}, files, err
+	if f.oneToOne {
+		mp.Spec.Left.Capacity, mp.Spec.Right.Capacity = new(int32(1)), new(int32(1))
 	}
-	if files.right, err = r.points("right", f.right, &mp.Spec.Right); err != nil {
-		return input{}, files, err
+	r := &tableReader{tableFlags: f, streams: streams, files: map[string]string{}}
+	r.sources = &source.Set{Words: costWords, OnTable: r.note}
+	for _, role := range roles {
+		for _, path := range *f.paths[role.name] {
+			if err := r.add(mp, role.name, path); err != nil {
+				return input{}, err
+			}
+		}
 	}
-	if (f.columns.name != "" && !r.nameUsed) || (f.columns.coordinates != nil && !r.coordinatesUsed) {
-		return input{}, files, cmp.Or(r.lacking, errors.New("--name-column and --coordinate-columns need a table of points to apply to"))
+	if (f.shared.NameColumn != "" && !r.nameUsed) || (f.shared.CoordinateColumns != nil && !r.coordinatesUsed) {
+		if r.lacking != nil {
+			return input{}, r.lacking
+		}
+		return input{}, errors.New("--name-column and --coordinate-columns need a table of points to apply to")
 	}
-	if files.matrix, err = r.costs("matrix", f.matrix, &mp.Spec.Cost.MatrixFrom); err != nil {
-		return input{}, files, err
+	if mp, err = admit(mp); err != nil {
+		return input{}, errors.New(report.InFlags(strings.TrimPrefix(err.Error(), name+": "), r.ownBounds))
 	}
-	if files.pairs, err = r.costs("pairs", f.pairs, &mp.Spec.Cost.PairsFrom); err != nil {
-		return input{}, files, err
-	}
-	r.input.problem, err = admit(mp)
-	return r.input, files, err
+	return input{problem: mp, sources: r.sources, tables: r}, nil
 }
 
 // admit validates a problem and fills in its defaults, as for a manifest.
@@ -94,130 +99,123 @@ func admit(mp *v1alpha1.MatchingProblem) (*v1alpha1.MatchingProblem, error) {
 	return mp, nil
 }
 
+func (r *tableReader) add(mp *v1alpha1.MatchingProblem, role, path string) error {
+	file, err := r.file(path)
+	if err != nil {
+		return err
+	}
+	ref := v1alpha1.ConfigMapKey{Name: mp.Name + "-" + role, Key: role + ".csv"}
+	if _, taken := r.files[ref.Name]; taken {
+		ref.Name += strconv.Itoa(len(r.files))
+	}
+	r.files[ref.Name] = file.Name
+	r.sources.AddFile(ref, file)
+	if given := r.columns[role]; given != nil && *given != nil {
+		ref.Columns = new([]intstr.IntOrString)
+		for _, column := range *given {
+			*ref.Columns = append(*ref.Columns, intstr.FromString(column))
+		}
+	}
+	switch role {
+	case create.Left:
+		mp.Spec.Left.PointsFrom = append(mp.Spec.Left.PointsFrom, r.pointsSource(ref, file, r.points[solver.Left]))
+	case create.Right:
+		mp.Spec.Right.PointsFrom = append(mp.Spec.Right.PointsFrom, r.pointsSource(ref, file, r.points[solver.Right]))
+	default:
+		*create.Sources(&mp.Spec, role) = append(*create.Sources(&mp.Spec, role), v1alpha1.TableSource{ConfigMap: ref})
+	}
+	return nil
+}
+
 func (r *tableReader) file(path string) (file table.File, err error) {
+	sheet := r.sheet
 	switch {
 	case path != "-":
 		file.Name = path
 		file.Data, err = os.ReadFile(path)
+		if at := strings.Index(strings.ToLower(path), ".xlsx#"); errors.Is(err, os.ErrNotExist) && at >= 0 {
+			sheet = path[at+len(".xlsx#"):]
+			file.Data, err = os.ReadFile(path[:at+len(".xlsx")])
+		}
 	case r.stdinTaken:
 		err = errors.New("only one table can come from standard input")
 	default:
 		r.stdinTaken, file.Name = true, "standard input"
 		file.Data, err = io.ReadAll(r.streams.In)
 	}
+	if err == nil && workbook.Is(file.Data) {
+		file.Data, err = workbook.ToCSV(file.Data, sheet, func(text string) { r.streams.warn(file.Name + ": " + text) })
+		if err != nil {
+			err = fmt.Errorf("%s: %w", file.Name, err)
+		}
+	}
 	return file, err
 }
 
-func (r *tableReader) addSource(role string, file table.File) v1alpha1.ConfigMapKey {
-	ref := v1alpha1.ConfigMapKey{Name: r.input.problem.Name + "-" + role, Key: role + ".csv"}
-	r.input.sources.AddFile(ref, file)
-	return ref
-}
-
-func (r *tableReader) points(role string, flags pointsFlags, side *v1alpha1.Side) (*table.Points, error) {
-	if flags.path == "" {
-		return nil, nil
-	}
-	file, err := r.file(flags.path)
-	if err != nil {
-		return nil, err
-	}
-	points, opts, err := r.readPoints(file, flags.columns)
-	if err != nil {
-		return nil, err
-	}
-	if len(points.Points) == 0 {
-		return nil, fmt.Errorf("%s: the table has a header but no points", file.Name)
-	}
-	if opts.NeedCoordinates && r.spec.Cost.Metric == "" && latitudeColumn.MatchString(points.CoordinateColumns[0]) {
-		r.streams.warn(file.Name + " has latitudes, but distances are Euclidean; for kilometres, add --metric Haversine")
-	}
-	side.PointsFrom = []v1alpha1.PointsSource{{ConfigMap: &v1alpha1.PointsTable{
-		ConfigMapKey: r.addSource(role, file), NameColumn: opts.NameColumn, CoordinateColumns: opts.CoordinateColumns,
-	}}}
-	return points, nil
-}
-
-// readPoints takes the table's own columns, or else the shared ones if it has them.
-func (r *tableReader) readPoints(file table.File, own columnFlags) (*table.Points, table.PointOptions, error) {
-	opts := table.PointOptions{
-		NameColumn:        cmp.Or(own.name, r.columns.name),
-		CoordinateColumns: own.coordinates,
-		NeedCoordinates:   r.matrix == "" && r.pairs == "" && r.spec.Cost.Default == nil,
-		Geographic:        r.spec.Cost.Metric == v1alpha1.MetricHaversine,
-	}
-	sharedName, sharedCoordinates := own.name == "" && r.columns.name != "", own.coordinates == nil && r.columns.coordinates != nil
-	if sharedCoordinates {
-		opts.CoordinateColumns = r.columns.coordinates
-	}
-	var lacking error
-	for {
-		points, err := table.ReadPoints(file, opts, tableLimits)
-		switch {
-		case sharedName && errors.Is(err, table.ErrNoNameColumn):
-			sharedName, opts.NameColumn = false, ""
-		case sharedCoordinates && errors.Is(err, table.ErrNoCoordinateColumn):
-			sharedCoordinates, opts.CoordinateColumns = false, nil
-		case err != nil && lacking != nil:
-			return nil, opts, fmt.Errorf("%w\nnote: the default was used, since %w", err, errors.Unwrap(lacking))
-		case err != nil:
-			return nil, opts, err
-		default:
-			r.nameUsed, r.coordinatesUsed = r.nameUsed || sharedName, r.coordinatesUsed || sharedCoordinates
-			r.lacking = errors.Join(r.lacking, lacking)
-			return points, opts, nil
+// pointsSource takes the side's own columns, or else the shared ones if the table has them.
+func (r *tableReader) pointsSource(ref v1alpha1.ConfigMapKey, file table.File, columns v1alpha1.PointsTable) v1alpha1.PointsSource {
+	has := func(opts table.PointOptions, missing error) bool {
+		_, err := table.ReadPoints(file, opts, table.Limits{Bytes: 1 << 30, Rows: 1})
+		if errors.Is(err, missing) {
+			r.lacking, _ = errors.AsType[*table.Error](err)
 		}
-		lacking = err
+		return !errors.Is(err, missing)
 	}
+	if columns.CoordinateColumns == nil && r.shared.CoordinateColumns != nil &&
+		has(table.PointOptions{CoordinateColumns: r.shared.CoordinateColumns}, table.ErrNoCoordinateColumn) {
+		columns.CoordinateColumns, r.coordinatesUsed = r.shared.CoordinateColumns, true
+	}
+	if columns.NameColumn == "" && columns.NameColumns == nil && r.shared.NameColumn != "" &&
+		has(table.PointOptions{NameColumns: []string{r.shared.NameColumn}, CoordinateColumns: columns.CoordinateColumns}, table.ErrNoNameColumn) {
+		columns.NameColumn, r.nameUsed = r.shared.NameColumn, true
+	}
+	columns.ConfigMapKey, columns.SkipMissingCoordinates = ref, r.shared.SkipMissingCoordinates
+	return v1alpha1.PointsSource{ConfigMap: &columns}
 }
 
-func (r *tableReader) costs(role, path string, from *[]v1alpha1.TableSource) (*table.File, error) {
-	if path == "" {
-		return nil, nil
+// note is source.Set.OnTable.
+func (r *tableReader) note(ref v1alpha1.ConfigMapKey, t table.Table) error {
+	role, reading := strings.TrimSuffix(ref.Key, ".csv"), t.Read()
+	points, isPoints := t.(*table.Points)
+	// That is what a failed export leaves.
+	if reading.Empty && role != create.Forbid && role != create.Require {
+		lacks := map[bool]string{true: "points", false: "costs"}[isPoints]
+		return problem.Invalid(problem.SpecPath, "%s: the table has a header but no %s", r.files[ref.Name], lacks)
 	}
-	file, err := r.file(path)
-	if err == nil && len(r.words) > 0 {
-		file.Data, err = r.withoutWords(file)
+	if isPoints && slices.ContainsFunc(points.Points, func(p table.Point) bool { return p.Demand != nil || p.Capacity != nil }) {
+		r.ownBounds[slices.Index([]string{create.Left, create.Right}, role)] = true
 	}
-	if err == nil && headerOnly(role, file) {
-		err = fmt.Errorf("%s: the table has a header but no costs", file.Name)
+	r.layouts, r.nameless = append(r.layouts, fmt.Sprintf("%s (%s)", r.files[ref.Name], reading.Layout)), r.nameless || reading.Nameless
+	if r.keep {
+		r.kept = append(r.kept, create.Table{Table: t, Role: role})
 	}
-	*from = []v1alpha1.TableSource{{ConfigMap: r.addSource(role, file)}}
-	return &file, err
+	return nil
 }
 
-// headerOnly tells what a failed export leaves, without reading a large table twice.
-func headerOnly(role string, file table.File) bool {
-	limits := table.Limits{Bytes: 1 << 20, Rows: 1}
-	if role == "matrix" {
-		matrix, err := table.ReadMatrix(file, limits)
-		return err == nil && len(matrix.Left) == 0
+// finish does what --one-to-one can only once the points are counted.
+func (r *tableReader) finish(p *problem.Problem) {
+	if !r.oneToOne {
+		return
 	}
-	pairs, err := table.ReadPairs(file, table.PairOptions{}, limits)
-	return err == nil && len(pairs.Pairs) == 0
-}
-
-// withoutWords rewrites a table of pairs with numbers for its words, and with
-// every pair on the line where it was.
-func (r *tableReader) withoutWords(file table.File) ([]byte, error) {
-	words, err := r.costWords()
-	if err != nil {
-		return nil, err
-	}
-	pairs, err := table.ReadPairs(file, table.PairOptions{Words: words}, tableLimits)
-	if err != nil {
-		return nil, err
-	}
-	var text []byte
-	i, row := -1, 1
-	for line := range pairs.Lines() {
-		for ; i >= 0 && row < pairs.Pairs[i].Row; row++ {
-			text = append(text, '\n')
+	for i, s := range p.Sides() {
+		if len(s.Points) > len(p.Sides()[1-i].Points) && s.Spec.Demand == nil {
+			s.Spec.Demand = new(int32(0))
 		}
-		if i >= 0 || len(pairs.Pairs) == 0 || pairs.Pairs[0].Row > 1 {
-			text, row = append(text, line...), row+bytes.Count(line, []byte("\n"))
+		if slices.ContainsFunc(s.Bounds, func(b solver.Bounds) bool { return b.Capacity > 1 }) {
+			p.Warn(problem.SpecPath, "the table of --%s has capacities above 1, which --one-to-one does not override", s.Name)
 		}
-		i++
 	}
-	return text, nil
+	_ = p.Resolve() // A lower demand makes nothing invalid.
+}
+
+// advice adds to a failure what only the flags can do or have done.
+func (r *tableReader) advice(message string) string {
+	switch {
+	case strings.HasPrefix(message, "spec.cost.") && strings.Contains(message, " "+table.ErrNotANumber.Error()):
+		return "; to give words a cost, use --cost-words"
+	case r.lacking != nil && strings.Contains(message, "]: "+r.lacking.File):
+		return "\nnote: the default was used, since " + r.lacking.Cause.Error()
+	default:
+		return ""
+	}
 }

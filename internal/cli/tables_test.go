@@ -66,7 +66,7 @@ func TestTableFaults(t *testing.T) {
 		"--left towns.csv --matrix matrix.csv":                    `error: towns.csv, row 5, column "town": every point needs a name of its own, but these repeat: "Springfield" (rows 4 and 5)`,
 		"--left places.csv --right gaps.csv --metric Haversine":   `error: gaps.csv, column "lat": coordinates are missing in row 2 ("u") and row 4 ("w")`,
 		"--left depots.csv --right depots.csv --name-column nome": `error: depots.csv, row 1: there is no name column "nome"`,
-		"--pairs strange.csv --right depots.csv":                  `error: strange.csv, row 4: spec.right has no point named "z"`,
+		"--pairs strange.csv --right depots.csv":                  `error: strange.csv, row 4: the right side has no point named "z"; to leave such pairs out, add --ignore-unknown`,
 		"--pairs twice.csv --cost-words yes=1":                    `twice.csv, row 3: "a" with "p" already has a cost in`,
 		"--pairs bids.csv":                                        "use --cost-words",
 		"--pairs bids.csv --cost-words yes=no":                    `error: --cost-words: the cost of "yes" must be a finite number, or forbid`,
@@ -76,7 +76,7 @@ func TestTableFaults(t *testing.T) {
 		"--matrix matrix.csv --metric Cosine":                     "error: --matrix does not go with --metric",
 		"--matrix matrix.csv --right-demand 2 --right-capacity 1": "error: --right-demand is above --right-capacity",
 		"--matrix matrix.csv --left-capacity -1":                  "must be a whole number",
-		"--matrix matrix.csv --decimals 40":                       "decimals: must be at most 18",
+		"--matrix matrix.csv --decimals 40":                       "error: --decimals: must be at most 18",
 		"--left - --right -":                                      "error: only one table can come from standard input",
 	} {
 		for _, command := range []string{"solve ", "create m "} {

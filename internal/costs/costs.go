@@ -4,18 +4,19 @@ package costs
 
 import (
 	"context"
-	"math"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/expression"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/source"
+	"github.com/mmdc-dev/matching-operator/internal/table"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
 // notAllowed is the cost of a pair that may not be chosen.
-var notAllowed = math.Inf(1)
+var notAllowed = table.NotAllowed
 
 // kind is one way to give costs, with its names resolved and its numbers as they were parsed.
 type kind interface {
@@ -27,6 +28,8 @@ type kind interface {
 	digest(write func(float64))
 	// solverBytes is what the solver takes for the costs.
 	solverBytes(*problem.Problem) int
+	// check finds the faults that would otherwise show only in a solve.
+	check(*problem.Problem) error
 }
 
 // Costs are those of one problem.
@@ -38,15 +41,7 @@ type Costs struct {
 
 	rules rules
 	kind  kind
-	read  func(context.Context, reader) (kind, error)
-}
-
-// reader is what a kind needs to read its tables.
-type reader struct {
-	*problem.Problem
-
-	sources *source.Set
-	budget  *budget.Budget
+	read  func(context.Context, source.Loader) (kind, error)
 }
 
 // New compiles the rules, and is the one place that tells the kinds apart.
@@ -57,12 +52,16 @@ func New(spec *v1alpha1.MatchingProblemSpec) (*Costs, error) {
 	switch {
 	case cost.Matrix != nil:
 		c.read = readMatrix
+	case len(cost.MatrixFrom) > 0 && cost.Default != nil:
+		c.read = readMatrixFrom
 	case len(cost.MatrixFrom) > 0:
 		c.read, c.Remedy = readMatrixFrom, "add to spec.cost.matrixFrom"
 	case cost.Default != nil:
 		c.read = readPairs
 	case len(cost.PairsFrom) > 0:
 		c.read, c.Remedy = readPairs, "add to spec.cost.pairsFrom"
+	case len(cost.ChoicesFrom) > 0:
+		c.read, c.Remedy = readPairs, "give the pairs that were not chosen a cost with spec.cost.default"
 	case cost.Pairs != nil:
 		c.read, c.Remedy = readPairs, "add to spec.cost.pairs"
 	case cost.MaxDistance != nil:
@@ -75,9 +74,9 @@ func New(spec *v1alpha1.MatchingProblemSpec) (*Costs, error) {
 
 // Read reads the costs that the spec or its tables spell out. They may add points
 // to the problem, so this comes before it is resolved.
-func (c *Costs) Read(ctx context.Context, p *problem.Problem, sources *source.Set, b *budget.Budget) (err error) {
+func (c *Costs) Read(ctx context.Context, l source.Loader) (err error) {
 	if c.read != nil {
-		c.kind, err = c.read(ctx, reader{p, sources, b})
+		c.kind, err = c.read(ctx, l)
 	}
 	return err
 }
@@ -99,6 +98,9 @@ func (c *Costs) Reads() [2]expression.Reads {
 
 // Digest writes the numbers that tables may have given.
 func (c *Costs) Digest(write func(float64)) { c.kind.digest(write) }
+
+// Check finds the faults in given costs that would otherwise show only in a solve.
+func (c *Costs) Check(p *problem.Problem) error { return c.kind.check(p) }
 
 // SolverBytes is what the solver takes for the costs.
 func (c *Costs) SolverBytes(p *problem.Problem) int { return c.kind.solverBytes(p) }
@@ -133,15 +135,21 @@ func (c *Costs) Solve(ctx context.Context, p *problem.Problem, b *budget.Budget,
 }
 
 // mentionAll returns the points of some names in a table, which at locates.
-func mentionAll(s, other *problem.Side, names []string, at func(int) problem.Origin) ([]int, error) {
-	points := make([]int, len(names))
+func mentionAll(l source.Loader, s *problem.Side, names []string, at func(int) problem.Origin) (points []int, err error) {
+	points = make([]int, len(names))
 	for i, name := range names {
-		var ok bool
-		if points[i], ok = s.Mention(name, other); !ok {
-			return nil, s.Unknown(at(i), name, other)
+		if points[i], err = l.Mention(s, name, func() problem.Origin { return at(i) }); err != nil {
+			return nil, err
 		}
 	}
+	if l.Spec.Cost.IgnoreUnknown && len(points) > 0 && slices.Max(points) == problem.Absent {
+		l.Warn(at(0).Path, "%s names none of the %s points, so it was ignored", at(0).File, s.Name)
+	}
 	return points, nil
+}
+
+func tableOptions(l source.Loader, columns []string) table.CostOptions {
+	return table.CostOptions{Words: l.Words, Maximize: l.Spec.Objective == v1alpha1.ObjectiveMaximize, Columns: columns}
 }
 
 // namesBytes is what the names in a table take, with the points that it is the first to name.

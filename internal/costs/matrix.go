@@ -1,6 +1,7 @@
 package costs
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -8,10 +9,12 @@ import (
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/decimal"
 	"github.com/mmdc-dev/matching-operator/internal/expression"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 	"github.com/mmdc-dev/matching-operator/internal/table"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
@@ -23,7 +26,7 @@ type matrix struct {
 	cells [][]float64
 }
 
-func readMatrix(_ context.Context, p reader) (kind, error) {
+func readMatrix(_ context.Context, p source.Loader) (kind, error) {
 	path, cells := problem.CostPath.Child("matrix"), p.Spec.Cost.Matrix
 	rows, columns := len(p.Left.Points), len(p.Right.Points)
 	if len(cells) != rows {
@@ -46,69 +49,83 @@ type matrixPart struct {
 	left, right []int
 }
 
-func readMatrixFrom(ctx context.Context, p reader) (kind, error) {
+func readMatrixFrom(ctx context.Context, l source.Loader) (_ kind, err error) {
 	path := problem.CostPath.Child("matrixFrom")
-	parts := make([]matrixPart, len(p.Spec.Cost.MatrixFrom))
+	parts := make([]matrixPart, len(l.Spec.Cost.MatrixFrom))
 	read := 0
-	for i, source := range p.Spec.Cost.MatrixFrom {
+	for i, entry := range l.Spec.Cost.MatrixFrom {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		file, err := p.sources.File(path.Index(i), source.ConfigMap)
-		if err != nil {
-			return nil, err
-		}
-		if parts[i], err = p.readMatrixPart(path.Index(i), file); err != nil {
+		if parts[i], err = readMatrixPart(l, path.Index(i), entry.ConfigMap); err != nil {
 			return nil, err
 		}
 		read += len(parts[i].Left) * len(parts[i].Right)
 	}
-	rows, columns := len(p.Left.Points), len(p.Right.Points)
-	if err := p.budget.Spend(path, budget.Cell*max(0, rows*columns-read)); err != nil {
+	rows, columns := len(l.Left.Points), len(l.Right.Points)
+	if err := l.Budget.Spend(path, budget.Cell*max(0, rows*columns-read)); err != nil {
 		return nil, err
 	}
 
 	cells := make([][]float64, rows)
 	for i := range cells {
-		cells[i] = slices.Repeat([]float64{notAllowed}, columns)
+		cells[i] = slices.Repeat([]float64{math.NaN()}, columns)
 	}
 	for _, part := range parts {
-		for i, left := range part.left {
-			for j, right := range part.right {
-				cost := part.Costs[i][j]
-				switch {
-				case left == problem.Absent || right == problem.Absent || math.IsNaN(cost):
-				case cells[left][right] != notAllowed:
-					return nil, part.row(part.Rows[i]).Invalid("%s already has a cost in an earlier table", p.QuotePair(solver.Pair{Left: left, Right: right}))
-				default:
-					cells[left][right] = cost
-				}
+		if err := part.copyTo(cells, l.Problem); err != nil {
+			return nil, err
+		}
+	}
+	fallback := *cmp.Or(l.Spec.Cost.Default, &notAllowed)
+	for _, row := range cells {
+		for j, cost := range row {
+			if math.IsNaN(cost) {
+				row[j] = fallback
 			}
 		}
 	}
 	return &matrix{path, cells}, nil
 }
 
-func (p reader) readMatrixPart(path *field.Path, file table.File) (part matrixPart, err error) {
-	if part.Matrix, err = budget.ReadTable(p.budget, path, file, budget.Point, budget.Cell, table.ReadMatrix); err != nil {
-		return part, err
-	}
-	if err := p.budget.Spend(path, budget.Cell*len(part.Left)*len(part.Right)+namesBytes(p.Left, part.Left)+namesBytes(p.Right, part.Right)); err != nil {
-		return part, err
-	}
-	part.at = problem.Origin{Path: path, File: file.Name}
-	part.right, err = mentionAll(p.Right, p.Left, part.Right, func(int) problem.Origin { return part.row(part.HeaderRow) })
+func readMatrixPart(l source.Loader, path *field.Path, ref v1alpha1.ConfigMapKey) (part matrixPart, err error) {
+	part.Matrix, part.at, err = source.ReadTable(l, path, ref, source.Form[table.Matrix]{
+		Row: budget.Point, Cell: budget.Cell,
+		Parse: func(f table.File, _ []string, limits table.Limits) (*table.Matrix, error) {
+			return table.ReadMatrix(f, tableOptions(l, nil), limits)
+		},
+	})
 	if err != nil {
 		return part, err
 	}
-	part.left, err = mentionAll(p.Left, p.Right, part.Left, func(i int) problem.Origin { return part.row(part.Rows[i]) })
+	if err := l.Budget.Spend(path, budget.Cell*len(part.Left)*len(part.Right)+namesBytes(l.Left, part.Left)+namesBytes(l.Right, part.Right)); err != nil {
+		return part, err
+	}
+	part.right, err = mentionAll(l, l.Right, part.Right, func(int) problem.Origin { return part.at.At(part.HeaderRow) })
+	if err != nil {
+		return part, err
+	}
+	part.left, err = mentionAll(l, l.Left, part.Left, func(i int) problem.Origin { return part.at.At(part.Rows[i]) })
 	return part, err
 }
 
-func (m matrixPart) row(row int) problem.Origin {
-	m.at.Row = row
-	return m.at
+// copyTo fills cells that are NaN.
+func (m matrixPart) copyTo(cells [][]float64, p *problem.Problem) error {
+	for i, left := range m.left {
+		for j, right := range m.right {
+			cost := m.Costs[i][j]
+			switch {
+			case left == problem.Absent || right == problem.Absent || math.IsNaN(cost):
+			case !math.IsNaN(cells[left][right]):
+				return m.at.At(m.Rows[i]).Invalid("%s already has a cost in an earlier table", p.QuotePair(solver.Pair{Left: left, Right: right}))
+			default:
+				cells[left][right] = cost
+			}
+		}
+	}
+	return nil
 }
+
+func (*matrix) check(*problem.Problem) error { return nil }
 
 func (c *matrix) solverBytes(p *problem.Problem) int {
 	return len(p.Left.Points) * len(p.Right.Points) * budget.SolverCell

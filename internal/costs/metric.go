@@ -133,6 +133,8 @@ func (c *metric) at(ctx context.Context, places int) (solver.Costs, error) {
 
 func (*metric) solverBytes(*problem.Problem) int { return 0 }
 
+func (*metric) check(*problem.Problem) error { return nil }
+
 // digest has nothing to add to the coordinates.
 func (*metric) digest(func(float64)) {}
 
@@ -229,8 +231,8 @@ func (c *metric) solve(ctx context.Context, r *run) (*Solution, error) {
 		return nil, r.outsizedChangeCost(most)
 	case most < longestDigits && c.mostlyBelow(solved.Matches, 1):
 		return nil, problem.Invalid(problem.CostPath.Child("metric"), "distances of up to %.3g would force the short ones to be rounded to %s, "+
-			"which could change the answer; rule pairs out with spec.cost.maxDistance or spec.forbid, not by placing points far away",
-			atMost, unit(most))
+			"which could change the answer; rule pairs out with spec.cost.maxDistance or spec.forbid, not by placing points far away%s",
+			atMost, unit(most), decimalsAdvice(most))
 	case solved.Places == most && (most < wanted || c.mostlyBelow(solved.Matches, coarseUnits)):
 		solved.Notes = append(solved.Notes, roundingNote("Distances", solved.Places))
 	}

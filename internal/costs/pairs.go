@@ -1,109 +1,126 @@
 package costs
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/expression"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 	"github.com/mmdc-dev/matching-operator/internal/table"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
-// pairs is the costs of cost.pairs, cost.pairsFrom and cost.default.
+// pairs is the costs of cost.pairs, cost.pairsFrom, cost.choicesFrom and cost.default.
 type pairs struct {
 	path *field.Path
 	// listed have their costs in values, and were given at origins.
 	listed  []solver.Match
 	values  []float64
 	origins []pairOrigin
-	// files names the tables of pairsFrom.
-	files []string
+	tables  []problem.Origin
 	// fallback is the cost of a pair that is not listed, which may be notAllowed.
 	fallback float64
 	// computed says that an expression gave the values.
 	computed bool
 }
 
-// pairOrigin is a row of a table of pairsFrom or, in the table inline, an index into pairs.
+// pairOrigin is a row of one of the tables or, in the table inline, an index into pairs.
 type pairOrigin struct{ table, row int32 }
 
 const inline = -1
 
-func readPairs(ctx context.Context, p reader) (kind, error) {
-	cost, n := &p.Spec.Cost, len(p.Spec.Cost.Pairs)
+func readPairs(ctx context.Context, l source.Loader) (kind, error) {
+	cost, n := &l.Spec.Cost, len(l.Spec.Cost.Pairs)
 	c := &pairs{
 		path:   problem.CostPath.Child("pairs"),
 		listed: make([]solver.Match, 0, n), values: make([]float64, 0, n), origins: make([]pairOrigin, 0, n),
-		fallback: notAllowed,
-	}
-	if cost.Default != nil {
-		c.fallback = *cost.Default
+		fallback: *cmp.Or(cost.Default, &notAllowed),
 	}
 	for i, given := range cost.Pairs {
-		left, ok := p.Left.Mention(given.Left, p.Right)
-		if !ok {
-			return nil, p.Left.Unknown(problem.Origin{Path: c.path.Index(i)}, given.Left, p.Right)
-		}
-		right, ok := p.Right.Mention(given.Right, p.Left)
-		if !ok {
-			return nil, p.Right.Unknown(problem.Origin{Path: c.path.Index(i)}, given.Right, p.Left)
+		at := func() problem.Origin { return problem.Origin{Path: c.path.Index(i)} }
+		left, leftErr := l.Mention(l.Left, given.Left, at)
+		right, rightErr := l.Mention(l.Right, given.Right, at)
+		if err := cmp.Or(leftErr, rightErr); err != nil {
+			return nil, err
 		}
 		c.add(left, right, given.Cost, pairOrigin{inline, int32(i)})
 	}
-	for i, source := range cost.PairsFrom {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
+	for i, entry := range cost.PairsFrom {
 		c.path = problem.CostPath.Child("pairsFrom")
-		file, err := p.sources.File(c.path.Index(i), source.ConfigMap)
+		read, at, err := source.ReadTable(l, c.path.Index(i), entry.ConfigMap, source.Form[table.Pairs]{
+			Row: budget.Pair, Cell: budget.Cell, MinColumns: 3, MaxColumns: 3,
+			Parse: func(f table.File, columns []string, limits table.Limits) (*table.Pairs, error) {
+				return table.ReadPairs(f, tableOptions(l, columns), limits)
+			},
+		})
+		if err == nil {
+			err = c.addTable(ctx, l, read, at)
+		}
 		if err != nil {
 			return nil, err
 		}
-		if err := p.readPairsTable(c, c.path.Index(i), file); err != nil {
-			return nil, err
-		}
 	}
-	return c, nil
+	return c, c.readChoices(ctx, l)
 }
 
-func (p reader) readPairsTable(c *pairs, path *field.Path, file table.File) error {
-	read, err := budget.ReadTable(p.budget, path, file, budget.Pair, budget.Cell, func(f table.File, limits table.Limits) (*table.Pairs, error) {
-		return table.ReadPairs(f, table.PairOptions{}, limits)
-	})
-	if err != nil {
-		return err
+func (c *pairs) readChoices(ctx context.Context, l source.Loader) error {
+	const maxColumns = 1024
+	isRight := func(name string) bool { return l.Right.Find(name) != problem.Absent }
+	for i, entry := range l.Spec.Cost.ChoicesFrom {
+		c.path = problem.CostPath.Child("choicesFrom")
+		read, at, err := source.ReadTable(l, c.path.Index(i), entry.ConfigMap, source.Form[table.Choices]{
+			Row: budget.Pair, Cell: budget.Cell, MinColumns: 2, MaxColumns: maxColumns,
+			Parse: func(f table.File, columns []string, limits table.Limits) (*table.Choices, error) {
+				return table.ReadChoices(f, tableOptions(l, columns), isRight, limits)
+			},
+		})
+		if err == nil {
+			err = c.addTable(ctx, l, &read.Pairs, at)
+		}
+		if err != nil {
+			return err
+		}
+		if i == 0 && l.Spec.Objective == v1alpha1.ObjectiveMaximize && l.Spec.Cost.Expression == "" && !read.Reweighted {
+			l.Warn(at.Path, "a first choice costs 1 and later ones more, so to maximize favours the last")
+		}
 	}
-	if err := p.budget.Spend(path, budget.Pair*len(read.Pairs)+namesBytes(p.Left, read.Left)+namesBytes(p.Right, read.Right)); err != nil {
+	return nil
+}
+
+func (c *pairs) addTable(ctx context.Context, l source.Loader, read *table.Pairs, at problem.Origin) error {
+	bytes := budget.Pair*len(read.Pairs) + namesBytes(l.Left, read.Left) + namesBytes(l.Right, read.Right)
+	if err := cmp.Or(ctx.Err(), l.Budget.Spend(at.Path, bytes)); err != nil {
 		return err
 	}
 	first := func(match func(table.Pair) bool) problem.Origin {
-		return problem.Origin{Path: path, File: file.Name, Row: read.Pairs[slices.IndexFunc(read.Pairs, match)].Row}
+		return at.At(read.Pairs[slices.IndexFunc(read.Pairs, match)].Row)
 	}
-	left, err := mentionAll(p.Left, p.Right, read.Left, func(i int) problem.Origin {
+	left, err := mentionAll(l, l.Left, read.Left, func(i int) problem.Origin {
+		if read.Rows != nil {
+			return at.At(read.Rows[i])
+		}
 		return first(func(pair table.Pair) bool { return int(pair.Left) == i })
 	})
 	if err != nil {
 		return err
 	}
-	right, err := mentionAll(p.Right, p.Left, read.Right, func(i int) problem.Origin {
+	right, err := mentionAll(l, l.Right, read.Right, func(i int) problem.Origin {
 		return first(func(pair table.Pair) bool { return int(pair.Right) == i })
 	})
 	if err != nil {
 		return err
 	}
 	for _, pair := range read.Pairs {
-		if math.IsNaN(pair.Cost) {
-			pair.Cost = notAllowed
-		}
-		c.add(left[pair.Left], right[pair.Right], pair.Cost, pairOrigin{int32(len(c.files)), int32(pair.Row)})
+		c.add(left[pair.Left], right[pair.Right], pair.Cost, pairOrigin{int32(len(c.tables)), int32(pair.Row)})
 	}
-	c.files = append(c.files, file.Name)
+	c.tables = append(c.tables, at)
 	return nil
 }
 
@@ -120,14 +137,35 @@ func (c *pairs) origin(i int) problem.Origin {
 	if origin.table == inline {
 		return problem.Origin{Path: problem.CostPath.Child("pairs").Index(int(origin.row))}
 	}
-	return problem.Origin{Path: problem.CostPath.Child("pairsFrom").Index(int(origin.table)), File: c.files[origin.table], Row: int(origin.row)}
+	return c.tables[origin.table].At(int(origin.row))
 }
 
 // repeated reports that the pair at i is listed before.
 func (c *pairs) repeated(p *problem.Problem, i int) error {
 	pair := solver.Pair{Left: c.listed[i].Left, Right: c.listed[i].Right}
 	first := slices.IndexFunc(c.listed, func(m solver.Match) bool { return m.Left == pair.Left && m.Right == pair.Right })
-	return c.origin(i).Invalid("%s already has a cost in %s", p.QuotePair(pair), c.origin(first))
+	advice := ""
+	if (c.values[i] == notAllowed) != (c.values[first] == notAllowed) && c.origins[i].table != c.origins[first].table {
+		advice = "; to rule out a pair that has a cost, list it in spec.forbidFrom"
+	}
+	return c.origin(i).Invalid("%s already has a cost in %s%s", p.QuotePair(pair), c.origin(first), advice)
+}
+
+// byPair fails on a pair that is listed twice.
+func (c *pairs) byPair(p *problem.Problem) (map[solver.Pair]float64, error) {
+	listed := make(map[solver.Pair]float64, len(c.listed))
+	for i, m := range c.listed {
+		listed[solver.Pair{Left: m.Left, Right: m.Right}] = c.values[i]
+		if len(listed) <= i {
+			return nil, c.repeated(p, i)
+		}
+	}
+	return listed, nil
+}
+
+func (c *pairs) check(p *problem.Problem) error {
+	_, err := c.byPair(p)
+	return err
 }
 
 func (c *pairs) solve(ctx context.Context, r *run) (*Solution, error) {
@@ -164,12 +202,9 @@ func (c *pairs) solveByRules(ctx context.Context, g *grid) (*Solution, error) {
 	if c.fallback == notAllowed {
 		return c.solveListed(ctx, g)
 	}
-	listed := make(map[solver.Pair]float64, len(c.listed))
-	for i, m := range c.listed {
-		listed[solver.Pair{Left: m.Left, Right: m.Right}] = c.values[i]
-		if len(listed) <= i {
-			return nil, c.repeated(g.run.Problem, i)
-		}
+	listed, err := c.byPair(g.run.Problem)
+	if err != nil {
+		return nil, err
 	}
 	g.base = func(left, right int) float64 {
 		if cost, ok := listed[solver.Pair{Left: left, Right: right}]; ok {

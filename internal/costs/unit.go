@@ -105,7 +105,7 @@ func (n numbers) scale(r *run) (table *decimal.Table, note string, err error) {
 			return nil, "", r.outsizedChangeCost(table.Places)
 		} else if erased {
 			return nil, "", problem.Invalid(n.path, "a cost of magnitude %g would force costs such as %g to be rounded to %s, "+
-				"which could change the answer; to rule a pair out, %s", table.Largest, victim, unit(table.Places), n.wayToForbid())
+				"which could change the answer; to rule a pair out, %s%s", table.Largest, victim, unit(table.Places), n.wayToForbid(), decimalsAdvice(table.Places))
 		}
 		return table, roundingNote("Costs", table.Places), nil
 	case table.Places < int(*asked) && table.Largest == r.changeCost:
@@ -149,6 +149,15 @@ func unit(places int) string {
 		return fmt.Sprintf("multiples of 1e%d", -places)
 	}
 	return words.Count(places, "decimal place")
+}
+
+// decimalsAdvice offers to make a rounding the user's choice, where spec.cost.decimals can say so.
+func decimalsAdvice(places int) string {
+	const most = 18
+	if places < 0 {
+		return ""
+	}
+	return fmt.Sprintf("; if such digits do not matter, set spec.cost.decimals to %d or fewer", min(places, most))
 }
 
 func roundingNote(what string, places int) string {

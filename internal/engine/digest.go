@@ -5,10 +5,11 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"fmt"
 	"math"
+	"strings"
 
 	"github.com/mmdc-dev/matching-operator/internal/costs"
-	"github.com/mmdc-dev/matching-operator/internal/expression"
 	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
@@ -28,10 +29,7 @@ func (t *Task) Digest() string {
 		write([]byte(t.fault.Error()))
 	} else {
 		for side, s := range t.Sides() {
-			reads := t.costs.Reads()[side]
-			if groups := s.Spec.Groups; groups != nil {
-				reads = reads.Join(expression.Reads{Labels: []string{groups.Label}})
-			}
+			reads := t.reads(side)
 			number(float64(len(s.Points)))
 			for i, bounds := range s.Bounds {
 				write(reads.AppendKey(w.AvailableBuffer(), new(costs.ExpressionPoint(&s.Points[i]))))
@@ -40,7 +38,11 @@ func (t *Task) Digest() string {
 			}
 		}
 		t.costs.Digest(number)
+		if len(t.ForbidRows)+len(t.RequireRows) > 0 {
+			write(fmt.Append(nil, t.Forbid, t.Require))
+		}
 	}
+	write([]byte(strings.Join(t.Warnings, "")))
 	_ = w.Flush()
 	return hex.EncodeToString(hash.Sum(nil)[:16])
 }

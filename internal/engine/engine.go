@@ -7,11 +7,13 @@ package engine
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/costs"
+	"github.com/mmdc-dev/matching-operator/internal/expression"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
@@ -65,14 +67,20 @@ func (t *Task) load(ctx context.Context, sources *source.Set) (err error) {
 	if t.costs, err = costs.New(t.Spec); err != nil {
 		return err
 	}
-	columns := table.PointOptions{NeedCoordinates: t.costs.Geometric, Geographic: t.Spec.Cost.Metric == v1alpha1.MetricHaversine}
-	for _, side := range t.Sides() {
-		if err := sources.LoadPoints(ctx, side, columns, &t.budget); err != nil {
+	loader := source.Loader{Set: sources, Problem: t.Problem, Budget: &t.budget}
+	for i, side := range t.Sides() {
+		if err := loader.LoadPoints(ctx, side, t.pointOptions(side, t.reads(i))); err != nil {
 			return err
 		}
 	}
-	if err := t.costs.Read(ctx, t.Problem, sources, &t.budget); err != nil {
+	if err := t.costs.Read(ctx, loader); err != nil {
 		return err
+	}
+	if err := loader.LoadPairLists(ctx); err != nil {
+		return err
+	}
+	if source.Any(t.Spec) {
+		t.WarnOfLookalikes()
 	}
 	if err := cmp.Or(t.budget.CheckPoints(t.Left), t.budget.CheckPoints(t.Right)); err != nil {
 		return err
@@ -81,6 +89,32 @@ func (t *Task) load(ctx context.Context, sources *source.Set) (err error) {
 		return err
 	}
 	return t.costs.Measure(t.Problem)
+}
+
+// reads returns what the costs and the groups read of a side's points.
+func (t *Task) reads(side int) expression.Reads {
+	reads := t.costs.Reads()[side]
+	if groups := t.Sides()[side].Spec.Groups; groups != nil {
+		reads = reads.Join(expression.Reads{Labels: []string{groups.Label}})
+	}
+	return reads
+}
+
+func (t *Task) pointOptions(side *problem.Side, reads expression.Reads) table.PointOptions {
+	return table.PointOptions{
+		NeedCoordinates: t.costs.Geometric, Geographic: t.Spec.Cost.Metric == v1alpha1.MetricHaversine, DefaultMetric: t.Spec.Cost.Metric == "",
+		HasDemand: side.Spec.Demand != nil, HasCapacity: side.Spec.Capacity != nil,
+		Uses: func(label string) bool { return reads.AllLabels || slices.Contains(reads.Labels, label) },
+	}
+}
+
+// Check is Fault for a problem that will not be solved here. It takes longer, and
+// also finds a pair that is listed twice.
+func (t *Task) Check() *report.Outcome {
+	if t.fault == nil {
+		t.fault = t.costs.Check(t.Problem)
+	}
+	return t.Fault()
 }
 
 // Fault returns the outcome of a problem that could not be loaded, or else nil.
@@ -160,5 +194,6 @@ func (t *Task) withTimeout(ctx context.Context) (context.Context, context.Cancel
 
 func (t *Task) counted(outcome *report.Outcome) *report.Outcome {
 	outcome.LeftCount, outcome.RightCount = len(t.Left.Points), len(t.Right.Points)
+	outcome.Warnings = t.Warnings
 	return outcome
 }

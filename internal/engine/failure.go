@@ -44,10 +44,9 @@ func (t *Task) locate(e *solver.InputError) error {
 	case e.Field == "Require" && e.Index >= 0:
 		pair, reason := t.Require[e.Index], e.Reason
 		if slices.Contains(t.Forbid, pair) {
-			reason = "is also in spec.forbid"
+			reason = "is also in " + t.ListFields(false)
 		}
-		given := slices.Index(t.Spec.Require, t.Names(pair))
-		return problem.Invalid(problem.SpecPath.Child("require").Index(given), "%s %s", t.QuotePair(pair), reason)
+		return t.RequireOrigins[e.Index].Invalid("%s %s", t.QuotePair(pair), reason)
 	case e.Field == "Algorithm":
 		return problem.Invalid(problem.SpecPath.Child("algorithm"), "%s", e.Reason)
 	case side != nil && e.Index >= 0:

@@ -106,6 +106,17 @@ func TestSources(t *testing.T) {
 			[]string{"left,right,cost\na,gone,1\na,n2,2\n"}, "a-n2:2 |",
 		},
 
+		"accents in either form": {
+			"left: {points: [{name: \"e\\u0301\"}]}\nright: {demand: 0}\ncost: {pairsFrom: [$a]}\nforbid: [{left: é, right: \"o\\u0308\"}]",
+			[]string{"é,ö,1\né,p,2\n"}, "e\u0301-p:2 |",
+		},
+		"columns by name and number": {"cost: {pairsFrom: [{configMap: {name: t, key: a, columns: [3, b, 1]}}]}", []string{"a,b,c\n1,p,l\n"}, "l-p:1 |"},
+		"columns of a matrix":        {"cost: {matrixFrom: [{configMap: {name: t, key: a, columns: [1]}}]}", nil, "InvalidSpec: spec.cost.matrixFrom[0].configMap.columns: does not apply"},
+		"a name that looks like a point's": {
+			"left: {points: [{name: Ana Berg}]}\ncost: {pairsFrom: [$a]}", []string{"ana\u00a0berg,p,1\n"},
+			"InvalidSpec: spec.cost.pairsFrom[0]: " + keyA + `, row 1: spec.left has no point named "ana\u00a0berg"; it has "Ana Berg"`,
+		},
+
 		"require may not": {
 			origin + "right: {pointsFrom: [{nodes: {}}]}\ncost: {default: 1}\nrequire: [{left: o, right: gone}]",
 			nil, `InvalidSpec: spec.require[0].right: spec.right has no point named "gone"`,
@@ -157,6 +168,12 @@ allow: right.labels.size != ""`))
 		spec := parseSpec(t, refs.Replace("cost: {"+field+": [$a]}"))
 		if digest(spec, text) == digest(spec, strings.Replace(text, "1", "2", 1)) {
 			t.Errorf("a cost in %s does not count", field)
+		}
+	}
+	for _, field := range []string{"forbidFrom", "requireFrom"} {
+		spec := parseSpec(t, refs.Replace(oneToOne+"cost: {default: 1}\n"+field+": [$a]"))
+		if digest(spec, "a,p") == digest(spec, "a,q") {
+			t.Errorf("a pair in %s does not count", field)
 		}
 	}
 	if got := digest(parseSpec(t, oneToOne), points); got != "" {

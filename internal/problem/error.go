@@ -53,6 +53,12 @@ func (o Origin) String() string {
 	return fmt.Sprintf("%s, row %d", o.File, o.Row)
 }
 
+// At returns a row of the origin's table.
+func (o Origin) At(row int) Origin {
+	o.Row = row
+	return o
+}
+
 // child returns a field of what is at the origin. A row stands for its cells.
 func (o Origin) child(name string) Origin {
 	if o.File == "" {

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 
+	"k8s.io/apimachinery/pkg/util/validation/field"
+
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
@@ -18,6 +20,27 @@ type Problem struct {
 	Left, Right *Side
 	// Forbid and Require have each pair once.
 	Forbid, Require []solver.Pair
+	// RequireOrigins says where each of Require was given.
+	RequireOrigins []Origin
+	// ForbidRows and RequireRows are the pairs of forbidFrom and requireFrom.
+	ForbidRows, RequireRows []Row
+	// Warnings are about input that could have been meant in another way.
+	Warnings []string
+}
+
+// Row is a pair from a table.
+type Row struct {
+	v1alpha1.Pair
+
+	At Origin
+}
+
+// Warn adds a warning about a field, unless there are enough.
+func (p *Problem) Warn(path *field.Path, format string, args ...any) {
+	const maxWarnings = 5
+	if len(p.Warnings) < maxWarnings {
+		p.Warnings = append(p.Warnings, path.String()+": "+fmt.Sprintf(format, args...))
+	}
 }
 
 // New returns a problem with the spec's inline points. Call Resolve once the rest are added.
@@ -35,39 +58,71 @@ func (p *Problem) Resolve() (err error) {
 			return err
 		}
 	}
-	if p.Forbid, err = p.resolvePairs("forbid", p.Spec.Forbid, true); err != nil {
+	if p.Forbid, _, err = p.resolvePairs("forbid", p.Spec.Forbid, p.ForbidRows, true); err != nil {
 		return err
 	}
-	p.Require, err = p.resolvePairs("require", p.Spec.Require, false)
+	p.Require, p.RequireOrigins, err = p.resolvePairs("require", p.Spec.Require, p.RequireRows, false)
 	return err
 }
 
-// resolvePairs resolves forbid or require. With skipAbsent, a pair may name a node
-// or pod that is not there.
-func (p *Problem) resolvePairs(name string, named []v1alpha1.Pair, skipAbsent bool) ([]solver.Pair, error) {
-	pairs := make([]solver.Pair, 0, len(named))
-	seen := make(map[solver.Pair]bool, len(named))
-	for i, names := range named {
-		pair := solver.Pair{Left: p.Left.Find(names.Left), Right: p.Right.Find(names.Right)}
+// resolvePairs resolves forbid or require. With skipAbsent, a pair may name a point
+// that the costs could. Only without are the origins returned.
+func (p *Problem) resolvePairs(name string, inline []v1alpha1.Pair, rows []Row, skipAbsent bool) (pairs []solver.Pair, origins []Origin, _ error) {
+	seen := make(map[solver.Pair]bool, len(inline)+len(rows))
+	for i := range len(inline) + len(rows) {
+		var row Row
+		if i < len(inline) {
+			row = Row{inline[i], Origin{Path: SpecPath.Child(name).Index(i)}}
+		} else {
+			row = rows[i-len(inline)]
+		}
+		pair := solver.Pair{Left: p.Left.Find(row.Left), Right: p.Right.Find(row.Right)}
+		swapped := pair.Left == Absent && pair.Right == Absent && p.Left.Find(row.Right) != Absent && p.Right.Find(row.Left) != Absent
 		switch {
-		case pair.Left == Absent && (!skipAbsent || !p.Left.mayLack(names.Left, p.Right)):
-			return nil, p.Left.Unknown(Origin{Path: SpecPath.Child(name).Index(i)}, names.Left, p.Right)
-		case pair.Right == Absent && (!skipAbsent || !p.Right.mayLack(names.Right, p.Left)):
-			return nil, p.Right.Unknown(Origin{Path: SpecPath.Child(name).Index(i)}, names.Right, p.Left)
+		case swapped && row.At.File != "":
+			return nil, nil, row.At.Invalid("the right point comes first; name the columns of left and right with configMap.columns")
+		case swapped, pair.Left == Absent && (!skipAbsent || !p.mayLack(p.Left, row.Left)):
+			return nil, nil, p.unknown(p.Left, row.Left, row.At, skipAbsent)
+		case pair.Right == Absent && (!skipAbsent || !p.mayLack(p.Right, row.Right)):
+			return nil, nil, p.unknown(p.Right, row.Right, row.At, skipAbsent)
 		case pair.Left != Absent && pair.Right != Absent && !seen[pair]:
-			seen[pair] = true
-			pairs = append(pairs, pair)
+			seen[pair], pairs = true, append(pairs, pair)
+			if !skipAbsent {
+				origins = append(origins, row.At)
+			}
 		}
 	}
-	return pairs, nil
+	return pairs, origins, nil
+}
+
+// ListFields words the fields that give the forbidden or the required pairs.
+func (p *Problem) ListFields(require bool) string {
+	name, inline, tables := "spec.forbid", p.Spec.Forbid, p.Spec.ForbidFrom
+	if require {
+		name, inline, tables = "spec.require", p.Spec.Require, p.Spec.RequireFrom
+	}
+	switch {
+	case len(tables) == 0:
+		return name
+	case len(inline) == 0:
+		return name + "From"
+	default:
+		return name + " and " + name + "From"
+	}
 }
 
 // Edit returns the problem that an edit to the spec would give, with its defaults
-// applied anew. The edit sees every point as if it were inline, and must leave
-// their names and order alone.
+// applied anew. The edit sees every point and pair as if it were inline, and must leave
+// the points' names and order alone.
 func (p *Problem) Edit(edit func(*v1alpha1.MatchingProblemSpec)) (*Problem, error) {
 	spec, left, right := *p.Spec, *p.Left, *p.Right
-	spec.Forbid, spec.Require = slices.Clone(spec.Forbid), slices.Clone(spec.Require)
+	spec.Forbid, spec.Require = nil, nil
+	for _, pair := range p.Forbid {
+		spec.Forbid = append(spec.Forbid, p.Names(pair))
+	}
+	for _, pair := range p.Require {
+		spec.Require = append(spec.Require, p.Names(pair))
+	}
 	left.Spec, right.Spec = &spec.Left, &spec.Right
 	edited := &Problem{Spec: &spec, Left: &left, Right: &right}
 	for _, s := range edited.Sides() {

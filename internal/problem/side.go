@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"golang.org/x/text/unicode/norm"
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
@@ -28,13 +29,16 @@ type Side struct {
 	Live bool
 
 	index map[string]int32
+	// composed indexes the names that are not in NFC by that form, and folded all of
+	// them by how they look, once that is needed.
+	composed, folded map[string]int32
 	// origins are those of the points after the inline ones.
 	origins []Origin
 }
 
 func newSide(name v1alpha1.SideName, spec *v1alpha1.Side) *Side {
 	// Appending must not write into the spec's array.
-	return &Side{Name: name, Spec: spec, Points: slices.Clip(spec.Points), index: make(map[string]int32, len(spec.Points))}
+	return &Side{Name: name, Spec: spec, Points: slices.Clip(spec.Points), index: make(map[string]int32, len(spec.Points)), composed: map[string]int32{}}
 }
 
 // Path is that of the side in the spec.
@@ -76,42 +80,27 @@ func (s *Side) Index() error {
 			return s.InvalidPoint(i, "name", "%s is also the name of %s", words.Quote(name), s.Origin(int(first)))
 		}
 		s.index[name] = int32(i)
+		if i < s.inline() && !norm.NFC.IsNormalString(name) {
+			s.composed[norm.NFC.String(name)] = int32(i)
+		}
 	}
 	return nil
 }
 
-// Find returns the index of a point, or Absent.
+// Find returns the index of a point, or Absent. Tables have their accents composed
+// and manifests may not, so a name is also found in the other form.
 func (s *Side) Find(name string) int {
-	if i, known := s.index[name]; known {
-		return int(i)
+	i, known := s.index[name]
+	if !known {
+		name = norm.NFC.String(name)
+		if i, known = s.index[name]; !known {
+			i, known = s.composed[name]
+		}
 	}
-	return Absent
-}
-
-// Mention returns the point that the costs name. A side that declares no points
-// gains it. On a live side, it may be Absent.
-func (s *Side) Mention(name string, other *Side) (point int, ok bool) {
-	if i := s.Find(name); i != Absent {
-		return i, true
+	if !known {
+		return Absent
 	}
-	if len(s.Spec.Points)+len(s.Spec.PointsFrom) > 0 {
-		return Absent, s.mayLack(name, other)
-	}
-	point = len(s.Points)
-	return point, s.Add(v1alpha1.Point{Name: name}, Origin{Path: CostPath}) == nil
-}
-
-// mayLack reports whether an unknown name could be that of an object which has
-// gone or is yet to come.
-func (s *Side) mayLack(name string, other *Side) bool { return s.Live && other.Find(name) == Absent }
-
-// Unknown reports that a name is not that of a point.
-func (s *Side) Unknown(at Origin, name string, other *Side) error {
-	hint := ""
-	if other.Find(name) != Absent {
-		hint = "; it is a " + string(other.Name) + " point"
-	}
-	return at.child(string(s.Name)).Invalid("%s has no point named %s%s", s.Path(), words.Quote(name), hint)
+	return int(i)
 }
 
 func (s *Side) resolveBounds() error {

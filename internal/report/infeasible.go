@@ -135,10 +135,10 @@ func remedies(p *problem.Problem, e *solver.InfeasibleError, caps []groupCap, mo
 		remedies = append(remedies, "loosen spec.allow")
 	}
 	if len(p.Forbid) > 0 {
-		remedies = append(remedies, "shorten spec.forbid")
+		remedies = append(remedies, "shorten "+p.ListFields(false))
 	}
 	if len(p.Require) > 0 {
-		remedies = append(remedies, "shorten spec.require")
+		remedies = append(remedies, "shorten "+p.ListFields(true))
 	}
 	return remedies
 }

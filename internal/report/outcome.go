@@ -32,6 +32,8 @@ type Outcome struct {
 	Infeasibility *v1alpha1.Infeasibility
 	// Proof is the whole of Infeasibility, by the problem's indices.
 	Proof *solver.InfeasibleError
+	// Warnings are about the input, and no part of Message.
+	Warnings []string
 	// Stack is where the solve panicked, if it did.
 	Stack []byte
 }

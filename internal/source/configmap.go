@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
@@ -14,7 +13,6 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/table"
 	"github.com/mmdc-dev/matching-operator/internal/words"
@@ -25,6 +23,10 @@ var ConfigMaps Kind = configMaps{}
 
 type configMaps struct{}
 
+func tableSources(spec *v1alpha1.MatchingProblemSpec) []v1alpha1.TableSource {
+	return slices.Concat(spec.Cost.MatrixFrom, spec.Cost.PairsFrom, spec.Cost.ChoicesFrom, spec.ForbidFrom, spec.RequireFrom)
+}
+
 // ConfigMapNames returns those that a spec refers to, sorted, each once.
 func ConfigMapNames(spec *v1alpha1.MatchingProblemSpec) (names []string) {
 	for _, entry := range slices.Concat(spec.Left.PointsFrom, spec.Right.PointsFrom) {
@@ -32,7 +34,7 @@ func ConfigMapNames(spec *v1alpha1.MatchingProblemSpec) (names []string) {
 			names = append(names, entry.ConfigMap.Name)
 		}
 	}
-	for _, entry := range slices.Concat(spec.Cost.MatrixFrom, spec.Cost.PairsFrom) {
+	for _, entry := range tableSources(spec) {
 		names = append(names, entry.ConfigMap.Name)
 	}
 	slices.Sort(names)
@@ -108,8 +110,8 @@ func (s *Set) AddFile(ref v1alpha1.ConfigMapKey, file table.File) {
 // Bytes returns the size of the ConfigMaps' entries, as they are stored.
 func (s *Set) Bytes() int { return s.bytes }
 
-// File returns the entry that the source at path refers to.
-func (s *Set) File(path *field.Path, ref v1alpha1.ConfigMapKey) (table.File, error) {
+// file returns the entry that the source at path refers to.
+func (s *Set) file(path *field.Path, ref v1alpha1.ConfigMapKey) (table.File, error) {
 	entries, found := s.configMaps[ref.Name]
 	if !found {
 		return table.File{}, problem.NotFound(path.Child("configMap", "name"), "there is no ConfigMap %s in the problem's namespace", words.Quote(ref.Name))
@@ -119,32 +121,4 @@ func (s *Set) File(path *field.Path, ref v1alpha1.ConfigMapKey) (table.File, err
 		return table.File{}, problem.NotFound(path.Child("configMap", "key"), "ConfigMap %s has no key %s", words.Quote(ref.Name), words.Quote(ref.Key))
 	}
 	return file, nil
-}
-
-func (configMaps) addPoints(l *pointLoader, path *field.Path, entry *v1alpha1.PointsSource) error {
-	file, err := l.File(path, entry.ConfigMap.ConfigMapKey)
-	if err != nil {
-		return err
-	}
-	l.columns.NameColumn, l.columns.CoordinateColumns = entry.ConfigMap.NameColumn, entry.ConfigMap.CoordinateColumns
-	read, err := budget.ReadTable(l.budget, path, file, budget.Point, budget.Label/2, func(f table.File, limits table.Limits) (*table.Points, error) {
-		return table.ReadPoints(f, l.columns, limits)
-	})
-	if err != nil {
-		return err
-	}
-	bytes := 0
-	for _, row := range read.Points {
-		bytes += budget.Point + len(row.Name) + budget.Coordinate*len(row.Coordinates)
-		// Copies let go of the table's text.
-		row.Name = strings.Clone(row.Name)
-		for key, value := range row.Labels {
-			bytes, row.Labels[key] = bytes+budget.Label+len(value), strings.Clone(value)
-		}
-		point := v1alpha1.Point{Name: row.Name, Coordinates: row.Coordinates, Demand: row.Demand, Capacity: row.Capacity, Labels: row.Labels}
-		if err := l.side.Add(point, problem.Origin{Path: path, File: file.Name, Row: row.Row}); err != nil {
-			return err
-		}
-	}
-	return l.budget.Spend(path, bytes)
 }

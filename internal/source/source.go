@@ -41,7 +41,7 @@ type Kind interface {
 
 // Any reports whether a spec depends on anything outside itself.
 func Any(spec *v1alpha1.MatchingProblemSpec) bool {
-	return len(spec.Left.PointsFrom)+len(spec.Right.PointsFrom)+len(spec.Cost.MatrixFrom)+len(spec.Cost.PairsFrom) > 0
+	return len(spec.Left.PointsFrom)+len(spec.Right.PointsFrom)+len(tableSources(spec)) > 0
 }
 
 // Set is the objects that a spec may refer to. More than it needs do no harm. The
@@ -49,6 +49,10 @@ func Any(spec *v1alpha1.MatchingProblemSpec) bool {
 type Set struct {
 	// NoNodes makes a spec invalid if it takes points from nodes.
 	NoNodes bool
+	// Words are the costs of the words in tables of costs, by their lower case.
+	Words map[string]float64
+	// OnTable, unless nil, is shown each table once it is read. Its error ends the loading.
+	OnTable func(v1alpha1.ConfigMapKey, table.Table) error
 
 	configMaps map[string]map[string]table.File
 	bytes      int
@@ -94,12 +98,19 @@ func (r Reader) Read(ctx context.Context, mp *v1alpha1.MatchingProblem) (*Set, e
 	return set, nil
 }
 
+// Loader turns sources into parts of a problem, within a budget.
+type Loader struct {
+	*Set
+	*problem.Problem
+
+	Budget *budget.Budget
+}
+
 // pointLoader adds the points of one side's pointsFrom.
 type pointLoader struct {
-	*Set
+	Loader
 
 	side    *problem.Side
-	budget  *budget.Budget
 	columns table.PointOptions
 	// untaken holds the live objects that the side lacks so far, since selectors may overlap.
 	untaken map[Kind]map[string]map[string]string
@@ -107,11 +118,11 @@ type pointLoader struct {
 
 // LoadPoints indexes the inline points of a side, and adds those of pointsFrom.
 // Tables are read with the given options, and the columns that their entries name.
-func (s *Set) LoadPoints(ctx context.Context, side *problem.Side, columns table.PointOptions, b *budget.Budget) error {
+func (l Loader) LoadPoints(ctx context.Context, side *problem.Side, columns table.PointOptions) error {
 	if err := side.Index(); err != nil {
 		return err
 	}
-	loader := &pointLoader{s, side, b, columns, map[Kind]map[string]map[string]string{}}
+	loader := &pointLoader{l, side, columns, map[Kind]map[string]map[string]string{}}
 	for i := range side.Spec.PointsFrom {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -124,7 +135,7 @@ func (s *Set) LoadPoints(ctx context.Context, side *problem.Side, columns table.
 		if err := kinds[0].addPoints(loader, path, entry); err != nil {
 			return err
 		}
-		if err := b.CheckPoints(side); err != nil {
+		if err := l.Budget.CheckPoints(side); err != nil {
 			return err
 		}
 	}

@@ -4,8 +4,6 @@ import (
 	"errors"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 )
 
 // These are wrapped by the error of a table that lacks a column which the
@@ -15,6 +13,8 @@ var (
 	ErrNoCoordinateColumn = errors.New("there is no coordinate column")
 )
 
+var errNoColumn = errors.New("there is no column")
+
 var (
 	latitudes  = []string{"lat", "latitude"}
 	longitudes = []string{"lon", "lng", "long", "longitude"}
@@ -23,15 +23,15 @@ var (
 
 // known tells the names by which the header of a table of points is recognised.
 func (o PointOptions) known() func(string) bool {
-	return oneOf(slices.Concat([]string{"name", "id", "demand", "capacity", o.NameColumn}, latitudes, longitudes, axes, o.CoordinateColumns)...)
+	return oneOf(slices.Concat([]string{"name", "id", "demand", "capacity", o.DemandColumn, o.CapacityColumn}, o.NameColumns, latitudes, longitudes, axes, o.CoordinateColumns)...)
 }
 
 // pointColumns says what each column of a table of points is for. One that the
 // table lacks is -1.
 type pointColumns struct {
-	name, demand, capacity int
-	coordinates            []int
-	labels                 []labelColumn
+	demand, capacity  int
+	name, coordinates []int
+	labels            []labelColumn
 	// isNumeric has the columns of coordinates and bounds.
 	isNumeric map[int]bool
 }
@@ -49,10 +49,10 @@ func (s *sheet) pointColumns(opts PointOptions) (_ *pointColumns, err error) {
 		return nil, s.faultAt(s.headerRow, -1, "the table has no header; add a first row that names the columns, such as name,x,y")
 	}
 	c := &pointColumns{}
-	if c.demand, err = s.find(oneOf("demand")); err != nil {
+	if c.demand, err = s.boundColumn(opts.DemandColumn, "demand", opts.CapacityColumn); err != nil {
 		return nil, err
 	}
-	if c.capacity, err = s.find(oneOf("capacity")); err != nil {
+	if c.capacity, err = s.boundColumn(opts.CapacityColumn, "capacity", opts.DemandColumn); err != nil {
 		return nil, err
 	}
 	if c.coordinates, err = s.coordinateColumns(opts); err != nil {
@@ -65,50 +65,41 @@ func (s *sheet) pointColumns(opts PointOptions) (_ *pointColumns, err error) {
 		}
 		c.isNumeric[column] = true
 	}
-	if c.name, err = s.nameColumn(opts, c); err != nil {
+	if c.name, err = s.nameColumns(opts, c); err != nil {
 		return nil, err
 	}
-	if c.numeric(c.name) {
-		return nil, s.faultAt(s.headerRow, c.name, "a column cannot hold both the names and a coordinate or a bound")
+	if len(c.name) == 1 && c.numeric(c.name[0]) {
+		return nil, s.faultAt(s.headerRow, c.name[0], "a column cannot hold both the names and a coordinate or a bound")
 	}
 	if opts.NeedCoordinates && c.coordinates == nil {
 		return nil, s.faultAt(s.headerRow, -1, "distances need coordinates, but there is no x or latitude among %s; "+
-			"name the coordinate columns, or give the costs as a matrix or as pairs", s.columnList())
+			"name them with configMap.coordinateColumns, or give the costs as a matrix or as pairs", s.columnList())
 	}
 	c.labels, err = s.labelColumns(c)
 	return c, err
 }
 
-// named finds the columns that the user asked for, each in its own letter case
-// if it can.
-func (s *sheet) named(missing error, names ...string) ([]int, error) {
-	exact, folded := map[string]int{}, map[string]int{}
-	for column, name := range slices.Backward(s.header) {
-		exact[name], folded[strings.ToLower(name)] = column, column
+// boundColumn finds the column that was asked for, or else the usual one, unless that has the other bound.
+func (s *sheet) boundColumn(asked, usual, other string) (int, error) {
+	if asked == "" {
+		return s.find(func(name string) bool { return strings.EqualFold(name, usual) && !strings.EqualFold(name, other) })
 	}
-	columns := make([]int, len(names))
-	for i, name := range names {
-		name = norm.NFC.String(trim(name))
-		column, found := exact[name]
-		if !found {
-			column, found = folded[strings.ToLower(name)]
-		}
-		if !found || name == "" {
-			return nil, s.faultAt(s.headerRow, -1, "%w %s among %s", missing, quote(name), s.columnList())
-		}
-		columns[i] = column
+	columns, err := s.named(errNoColumn, asked)
+	if err != nil {
+		return -1, err
 	}
-	return columns, nil
+	return columns[0], nil
 }
 
-func (s *sheet) nameColumn(opts PointOptions, c *pointColumns) (int, error) {
-	if opts.NameColumn != "" {
-		columns, err := s.named(ErrNoNameColumn, opts.NameColumn)
-		if err != nil {
-			return -1, err
-		}
-		return columns[0], nil
+func (s *sheet) nameColumns(opts PointOptions, c *pointColumns) ([]int, error) {
+	if len(opts.NameColumns) > 0 {
+		return s.named(ErrNoNameColumn, opts.NameColumns...)
 	}
+	column, err := s.usualName(c)
+	return []int{column}, err
+}
+
+func (s *sheet) usualName(c *pointColumns) (int, error) {
 	for _, usual := range []string{"name", "id"} {
 		if column, err := s.find(oneOf(usual)); column >= 0 || err != nil {
 			return column, err
@@ -123,7 +114,7 @@ func (s *sheet) nameColumn(opts PointOptions, c *pointColumns) (int, error) {
 	case first > 0:
 		return 0, nil // An index, as data frames write it.
 	default:
-		return -1, s.faultAt(s.headerRow, -1, `there is no "name" among %s; add it, or say which column has the names`, s.columnList())
+		return -1, s.faultAt(s.headerRow, -1, `there is no "name" among %s; add it, or name another with configMap.nameColumn`, s.columnList())
 	}
 }
 
@@ -131,8 +122,18 @@ func (s *sheet) coordinateColumns(opts PointOptions) ([]int, error) {
 	if len(opts.CoordinateColumns) == 0 {
 		return s.usualCoordinates(opts)
 	}
-	return s.named(ErrNoCoordinateColumn, opts.CoordinateColumns...)
+	columns, err := s.named(ErrNoCoordinateColumn, opts.CoordinateColumns...)
+	if opts.Geographic && len(columns) == 2 && isLongitude(s.header[columns[0]]) && isLatitude(s.header[columns[1]]) {
+		slices.Reverse(columns)
+	}
+	return columns, err
 }
+
+// These match "Lat" and "pickup_latitude", but not "latency".
+var (
+	isLatitude  = wordSet("lat latitude latitud breite breitengrad breedtegraad").in
+	isLongitude = wordSet("lon lng long longitude longitud länge längengrad lengtegraad").in
+)
 
 func (s *sheet) usualCoordinates(opts PointOptions) ([]int, error) {
 	sphere, err := s.series(latitudes, longitudes)
@@ -140,7 +141,7 @@ func (s *sheet) usualCoordinates(opts PointOptions) ([]int, error) {
 		return nil, err
 	}
 	if len(sphere) == 1 {
-		return nil, s.faultAt(s.headerRow, sphere[0], "there is no longitude to go with it; name the coordinate columns")
+		return nil, s.faultAt(s.headerRow, sphere[0], "there is no longitude to go with it; name them with configMap.coordinateColumns")
 	}
 	if sphere != nil && opts.Geographic {
 		return sphere, nil
@@ -152,9 +153,9 @@ func (s *sheet) usualCoordinates(opts PointOptions) ([]int, error) {
 	case plane == nil:
 		return sphere, nil
 	case opts.Geographic:
-		return nil, s.faultAt(s.headerRow, plane[0], "this could be the latitude or the longitude; name the coordinate columns, latitude first")
+		return nil, s.faultAt(s.headerRow, plane[0], "this could be the latitude or the longitude; name both with configMap.coordinateColumns, latitude first")
 	case sphere != nil:
-		return nil, s.faultAt(s.headerRow, plane[0], "the coordinates could start here or at %s; name the coordinate columns", quote(s.header[sphere[0]]))
+		return nil, s.faultAt(s.headerRow, plane[0], "the coordinates could start here or at %s; name them with configMap.coordinateColumns", quote(s.header[sphere[0]]))
 	default:
 		return plane, nil
 	}
@@ -182,7 +183,7 @@ func (s *sheet) labelColumns(c *pointColumns) ([]labelColumn, error) {
 		if taken[name] {
 			return nil, s.faultAt(s.headerRow, column, "two columns have this name; rename one")
 		}
-		if taken[name] = true; column != c.name && !c.numeric(column) {
+		if taken[name] = true; (len(c.name) > 1 || column != c.name[0]) && !c.numeric(column) {
 			labels = append(labels, labelColumn{column, []string{name}})
 		}
 	}
@@ -193,4 +194,33 @@ func (s *sheet) labelColumns(c *pointColumns) ([]labelColumn, error) {
 		}
 	}
 	return labels, nil
+}
+
+// checkColumns warns of columns that may have been meant for another use.
+func (s *sheet) checkColumns(c *pointColumns, data []sampledRow, opts PointOptions) {
+	if opts.NeedCoordinates && opts.DefaultMetric && slices.ContainsFunc(s.names(c.coordinates), isLatitude) {
+		s.warnAt(s.headerRow, -1, "there are latitudes, but distances are Euclidean; for kilometres, set spec.cost.metric to Haversine")
+	}
+	for _, label := range c.labels {
+		name, cells := label.keys[0], columnOf(data, label.column)
+		if !slices.ContainsFunc(s.header, opts.known()) && !isHeading(s.header[c.name[0]]) && slices.Contains(cells, name) {
+			s.warnAt(s.headerRow, label.column, `this row was read as the header, but looks like a point; if it is, put a row above it that starts with "name"`)
+		}
+		values := numbersOf(slices.DeleteFunc(cells, func(cell string) bool { return cell == "" }))
+		counts := len(values) > 0 && all(values, func(v float64) bool { return isInteger(v) && v >= 0 })
+		if !counts || opts.Uses == nil || slices.ContainsFunc(label.keys, opts.Uses) || slices.Contains(c.name, label.column) {
+			continue
+		}
+		// Small whole numbers that are all that a table says of its points have no other use.
+		const small = 100
+		sole := s.width == 2 && slices.Max(values) <= small && !consecutive(values) && !keyWords.in(name)
+		switch {
+		case demandWords.starts(name):
+			if c.demand < 0 && !opts.HasDemand {
+				s.warnAt(s.headerRow, label.column, "this is not used; if it is the fewest partners, name it with configMap.demandColumn")
+			}
+		case c.capacity < 0 && !opts.HasCapacity && (capacityWords.in(name) || sole):
+			s.warnAt(s.headerRow, label.column, "this is not used; if it is the most partners, name it with configMap.capacityColumn")
+		}
+	}
 }

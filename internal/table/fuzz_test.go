@@ -20,6 +20,8 @@ func FuzzRead(f *testing.F) {
 		"Title\r\n;p;q\r\na;1,5;\r\nb;1.234,5;-2e3\r\n",
 		"left\tright\tcost\na\tp\t1\nb\tp\t\n",
 		"\xff\xfen\x00a\x00m\x00e\x00\n\x00\xe4\x00",
+		"when,name,choice 2,choice 1\n1/2/2030,a,p,q\n1/3/2030,b,q\n",
+		"1 2.5\ninf 4\n",
 		"sep=|\nid|lat|lng\nG\xe4vle|1|2\n# end",
 	} {
 		f.Add([]byte(seed))
@@ -29,12 +31,12 @@ func FuzzRead(f *testing.F) {
 
 // A fuzzer that changes bytes seldom spells the words that a header is known by.
 func TestRandomTablesOfKnownWords(t *testing.T) {
-	cells := []string{"", "", "left", "right", "cost", "name", "id", "x", "lat", "lon", "demand", "total", "a", "b", "#", "1", "2", "1.5"}
+	cells := []string{"", "", "left", "right", "cost", "name", "id", "x", "lat", "lon", "demand", "total", "a", "b", "#", "# a", "#a", "1", "2", "3", "1.5", "NA", "choice", "max"}
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 20_000 {
 		var text []byte
-		width := 1 + random.IntN(4)
-		for range 1 + random.IntN(3) {
+		width := 1 + random.IntN(5)
+		for range 1 + random.IntN(4) {
 			row := make([]string, width+random.IntN(5)/4)
 			for i := range row {
 				row[i] = cells[random.IntN(len(cells))]
@@ -52,12 +54,20 @@ func readEveryWay(t *testing.T, data []byte) {
 	roundTrip(t, data, func(f File) (*Points, error) {
 		table, err := ReadPoints(f, opts, limits)
 		if err == nil {
-			opts = PointOptions{NameColumn: table.NameColumn, CoordinateColumns: table.CoordinateColumns}
+			opts = PointOptions{NameColumns: []string{table.NameColumn}, CoordinateColumns: table.CoordinateColumns}
 		}
 		return table, err
 	})
-	roundTrip(t, data, func(f File) (*Matrix, error) { return ReadMatrix(f, limits) })
-	roundTrip(t, data, func(f File) (*Pairs, error) { return ReadPairs(f, PairOptions{}, limits) })
+	roundTrip(t, data, func(f File) (*Matrix, error) { return ReadMatrix(f, CostOptions{}, limits) })
+	roundTrip(t, data, func(f File) (*Pairs, error) { return ReadPairs(f, CostOptions{}, limits) })
+	isPoint := oneOf("a", "b")
+	roundTrip(t, data, func(f File) (*Choices, error) { return ReadChoices(f, CostOptions{}, isPoint, limits) })
+	roundTrip(t, data, func(f File) (*PairList, error) { return ReadPairList(f, nil, isPoint, limits) })
+	for _, columns := range [][]string{{"3", "1", "2"}, {"a", "2", "cost"}} {
+		if _, err := ReadPairs(File{Data: data}, CostOptions{Columns: columns}, limits); err != nil {
+			wantError(t, err, "")
+		}
+	}
 }
 
 func roundTrip[T interface{ Lines() iter.Seq[[]byte] }](t *testing.T, data []byte, read func(File) (T, error)) {
@@ -77,7 +87,7 @@ func roundTrip[T interface{ Lines() iter.Seq[[]byte] }](t *testing.T, data []byt
 	if errors.Is(err, ErrTooLarge) {
 		return
 	}
-	if diff := cmp.Diff(first, second, cmpopts.EquateNaNs(), cmpopts.IgnoreFields(Point{}, "Row"),
+	if diff := cmp.Diff(first, second, cmpopts.EquateNaNs(), cmpopts.IgnoreFields(Point{}, "Row"), cmpopts.IgnoreTypes(Reading{}), cmpopts.IgnoreFields(Pairs{}, "Rows"),
 		cmpopts.IgnoreFields(Pair{}, "Row"), cmpopts.IgnoreFields(Matrix{}, "Rows", "HeaderRow")); err != nil || diff != "" {
 		t.Fatalf("%q was written as %q: %v (-first +second):\n%s", data, clean, err, diff)
 	}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -30,7 +31,7 @@ type sample struct {
 	regular int
 }
 
-func takeSample(s *scanner) sample {
+func takeSample(s *scanner, known func(string) bool) sample {
 	var top sample
 	lengths := map[int]int{}
 	used := 0
@@ -40,6 +41,9 @@ func takeSample(s *scanner) sample {
 			break
 		}
 		top.rows = append(top.rows, sampledRow{s.row, slices.Clone(s.cells), from, s.ahead()})
+		if isComment(s.cells, s.opensQuoted) && len(lengths) > 0 {
+			continue
+		}
 		if len(s.cells) > 1 {
 			lengths[len(s.cells)]++
 		}
@@ -52,25 +56,48 @@ func takeSample(s *scanner) sample {
 		}
 	}
 	top.width = min(top.width, used)
-	top.rows = slices.DeleteFunc(top.rows, func(r sampledRow) bool { return isRemark(r.cells, r.after.opensQuoted, top.width) })
+	remark := func(r sampledRow) bool { return isRemark(r.cells, r.after.opensQuoted, top.width) }
+	first := slices.IndexFunc(top.rows, func(r sampledRow) bool { return !remark(r) })
+	rows := slices.DeleteFunc(slices.Clone(top.rows), remark)
+	if first > 0 && isCommentedHeader(top.rows[first-1].cells, rows, known) {
+		rows = slices.Insert(rows, 0, top.rows[first-1])
+	}
+	top.rows = rows
 	return top
+}
+
+// commentMark finds the start of a row that could be either a comment or a name.
+var commentMark = regexp.MustCompile(`\A(#\D|//|--\D)`)
+
+func isComment(cells []string, quoted bool) bool { return !quoted && strings.HasPrefix(cells[0], "# ") }
+
+// isCommentedHeader reports whether the comment just above some rows names their
+// columns, as NumPy writes it.
+func isCommentedHeader(cells []string, rows []sampledRow, known func(string) bool) bool {
+	next := rows[0].cells
+	if len(cells) < 2 || len(cells) != len(next) || slices.ContainsFunc(cells, isNumber) || next[0] == "" || slices.ContainsFunc(next, known) {
+		return false
+	}
+	numbersBelow := len(rows) > 1 && slices.ContainsFunc(rows[1].cells, isNumber)
+	return !isHeading(next[0]) && (slices.ContainsFunc(next, isNumber) || !numbersBelow)
 }
 
 // isRemark reports whether a row is a comment or a code fence.
 func isRemark(cells []string, quoted bool, width int) bool {
-	return (len(cells) < width && strings.HasPrefix(cells[0], "#")) || (len(cells) == 1 && !quoted && strings.HasPrefix(cells[0], "```"))
+	return isComment(cells, quoted) || (len(cells) < width && strings.HasPrefix(cells[0], "#")) || (len(cells) == 1 && !quoted && strings.HasPrefix(cells[0], "```"))
 }
 
 // newScanner finds the separator: the one that a "sep=" line gives, or else the
-// one that makes the most regular table and sets a known column name apart.
-func newScanner(text string, known func(string) bool) *scanner {
+// one that makes the most regular table and sets a known column name apart. With
+// spaces, those serve where no other does.
+func newScanner(text string, known func(string) bool, spaces bool) *scanner {
 	first, rest, _ := strings.Cut(text, "\n")
 	if given, ok := strings.CutPrefix(strings.Trim(first, " "), "sep="); ok && len(given) == 1 {
 		return &scanner{rest: rest, separator: given[0], lines: 1}
 	}
 	best, bestScore := byte(','), 0
 	for _, separator := range []byte(separators) {
-		top := takeSample(&scanner{rest: text, separator: separator, trial: true})
+		top := takeSample(&scanner{rest: text, separator: separator, trial: true}, known)
 		score, named := top.regular, false
 		for _, r := range top.rows {
 			if len(r.cells) > 1 {
@@ -84,6 +111,9 @@ func newScanner(text string, known func(string) bool) *scanner {
 		if score > bestScore {
 			best, bestScore = separator, score
 		}
+	}
+	if spaces && bestScore == 0 {
+		best = ' '
 	}
 	return &scanner{rest: text, separator: best}
 }
@@ -124,7 +154,7 @@ func (top sample) dataBelow(i int, known func(string) bool) bool {
 
 func filled(cell string) bool { return cell != "" }
 
-func count(cells []string, match func(string) bool) int {
+func count[T any](cells []T, match func(T) bool) int {
 	n := 0
 	for _, cell := range cells {
 		if match(cell) {

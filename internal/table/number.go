@@ -12,8 +12,8 @@ import (
 // A mark is the character before the decimals, '.' or ','. Besides those, the
 // text of a number can leave it open in two ways.
 const (
-	anyMark      = 0   // 12 is the same with either.
-	doubtfulMark = '?' // 1.234 is a number with either, but not the same one.
+	anyMark       = 0   // 12 is the same with either.
+	ambiguousMark = '?' // 1.234 is a number with either, but not the same one.
 )
 
 // numberStyle is the decimal mark of a table, and the cell that showed it.
@@ -36,9 +36,9 @@ func (s *sheet) number(column int, advice string) (float64, error) {
 	mark, ok := markOf(text)
 	switch {
 	case !ok:
-		return 0, s.fault(column, "%s is not a number%s", quote(cell), advice)
-	case mark == doubtfulMark:
-		if mark = s.settleMark(text); mark == doubtfulMark {
+		return 0, s.fault(column, "%s %w%s", quote(cell), ErrNotANumber, advice)
+	case mark == ambiguousMark:
+		if mark = s.settleMark(text); mark == ambiguousMark {
 			return 0, s.fault(column, "%s could be %s or %s; write it without a thousands separator, or with a fourth decimal",
 				quote(cell), strings.NewReplacer(",", "", ".", "").Replace(text), strings.ReplaceAll(text, ",", "."))
 		}
@@ -69,7 +69,7 @@ func (s *sheet) settleMark(text string) byte {
 	case s.style.mark != anyMark:
 		return s.style.mark
 	case comma != (s.separator == ';'):
-		return doubtfulMark
+		return ambiguousMark
 	case comma:
 		return ','
 	default:
@@ -82,7 +82,7 @@ func (s *sheet) learnMark(row int, cells []string) bool {
 		if !s.numeric(column) {
 			continue
 		}
-		if mark, ok := markOf(tidy(cell)); ok && mark != anyMark && mark != doubtfulMark {
+		if mark, ok := markOf(tidy(cell)); ok && mark != anyMark && mark != ambiguousMark {
 			s.style.mark, s.style.row, s.style.cell = mark, row, cell
 			return true
 		}
@@ -156,7 +156,7 @@ func ungroupedMark(text string) (mark byte, ok bool) {
 		after, rest = cutDigits(rest[1:])
 	}
 	if rest == "" && len(after) == 3 && before != "" && len(before) <= 3 && before[0] != '0' {
-		return doubtfulMark, true
+		return ambiguousMark, true
 	}
 	if rest != "" && (rest[0] == 'e' || rest[0] == 'E') {
 		if exponent, end := cutDigits(cutSign(rest[1:])); exponent != "" {

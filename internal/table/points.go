@@ -8,6 +8,8 @@ import (
 	"strings"
 )
 
+const unplacedAdvice = "; fill them in, or leave such rows out with configMap.skipMissingCoordinates"
+
 // Point is a row of a table of points.
 type Point struct {
 	Name string
@@ -24,69 +26,96 @@ type Point struct {
 
 // Points is a table of points, whose names are all different.
 type Points struct {
+	Reading
+
 	Points []Point
 	// NameColumn, CoordinateColumns and LabelColumns are as in the header. A
-	// column of names that has no name is called "name".
+	// column of names that has no name is called "name", and one that
+	// was joined has the names of its parts.
 	NameColumn                      string
 	CoordinateColumns, LabelColumns []string
+	// DemandColumn and CapacityColumn are empty unless the options named them.
+	DemandColumn, CapacityColumn string
 }
 
 // PointOptions say how to read a table of points.
 type PointOptions struct {
-	// NameColumn defaults to "name", then "id", then the first column.
-	NameColumn string
+	// NameColumns are joined with ", ". They default to "name", then "id", then the first column.
+	NameColumns []string
+	// DemandColumn and CapacityColumn default to "demand" and "capacity".
+	DemandColumn, CapacityColumn string
 	// CoordinateColumns default to x, y and z, or to latitude and longitude.
 	CoordinateColumns []string
 	// NeedCoordinates, for costs from a metric, makes it one error to name all
 	// the rows that have none.
 	NeedCoordinates bool
+	// SkipUnplaced leaves such rows out instead.
+	SkipUnplaced bool
 	// Geographic, for the Haversine metric, keeps x and y from being taken for
 	// latitude and longitude, since either could be either.
 	Geographic bool
+	// DefaultMetric says that distances are Euclidean only for want of a choice.
+	DefaultMetric bool
+	// HasDemand and HasCapacity say that the side sets that bound, and Uses, unless
+	// nil, that a label is read. Otherwise a column that looks like a bound gets a warning.
+	HasDemand, HasCapacity bool
+	Uses                   func(label string) bool
 }
 
 // ReadPoints reads a table with a row for each point.
 func ReadPoints(f File, opts PointOptions, limits Limits) (*Points, error) {
-	known := opts.known()
-	s, err := open(f, limits, known)
-	if err != nil {
-		return nil, err
-	}
-	s.startBelow(s.top.rows[s.top.header(known)])
+	return read(f, limits, opts.known(), false, func(s *sheet) (*Points, error) { return s.points(opts) })
+}
+
+func (s *sheet) points(opts PointOptions) (*Points, error) {
+	at := s.top.header(opts.known())
+	s.startBelow(s.top.rows[at])
 	columns, err := s.pointColumns(opts)
 	if err != nil {
 		return nil, err
 	}
 	s.numeric = columns.numeric
 
-	table := &Points{NameColumn: cmp.Or(s.header[columns.name], "name"), CoordinateColumns: s.names(columns.coordinates)}
+	if s.width > 1 && len(opts.NameColumns) < 2 {
+		s.unique.advice = "; take the names from another column with configMap.nameColumn, or from several with configMap.nameColumns"
+	}
+	table := &Points{NameColumn: cmp.Or(strings.Join(s.names(columns.name), ", "), "name"), CoordinateColumns: s.names(columns.coordinates)}
+	if opts.DemandColumn != "" {
+		table.DemandColumn = s.header[columns.demand]
+	}
+	if opts.CapacityColumn != "" {
+		table.CapacityColumn = s.header[columns.capacity]
+	}
 	for _, label := range columns.labels {
 		table.LabelColumns = append(table.LabelColumns, label.keys[0])
 	}
-	var rows []int
-	var unplaced []string
+	var unplaced []Point
 	for s.nextRow() {
+		if opts.SkipUnplaced && slices.ContainsFunc(columns.coordinates, func(c int) bool { return s.cells[c] == "" || isMissing(s.cells[c]) }) {
+			continue
+		}
 		point, err := s.point(columns)
 		if err != nil {
 			return nil, err
 		}
+		s.noteName(columns.name[0], point.Name)
 		if opts.NeedCoordinates && point.Coordinates == nil {
-			unplaced = append(unplaced, fmt.Sprintf("row %d (%s)", point.Row, quote(point.Name)))
+			unplaced = append(unplaced, point)
 		}
-		table.Points, rows = append(table.Points, point), append(rows, s.row)
+		table.Points = append(table.Points, point)
 	}
-	switch {
-	case s.failure != nil:
-		return nil, s.failure
-	case len(unplaced) > 0:
-		return nil, s.faultAt(0, columns.coordinates[0], "coordinates are missing in %s; fill them in or delete the rows",
-			list(len(unplaced), func(i int) string { return unplaced[i] }))
-	case table.endsInTotal():
-		return nil, s.faultAt(rows[len(rows)-1], columns.name, "this looks like a row of totals; delete it, or rename the point")
-	}
-	if err := s.unique(columns.name, rows, func(i int) string { return table.Points[i].Name }); err != nil {
+	switch err := s.end(); {
+	case err != nil:
 		return nil, err
+	case len(unplaced) > 0:
+		return nil, s.faultAt(0, columns.coordinates[0], "coordinates are missing in %s"+unplacedAdvice,
+			list(len(unplaced), func(i int) string { return fmt.Sprintf("row %d (%s)", unplaced[i].Row, quote(unplaced[i].Name)) }))
+	case table.endsInTotal():
+		return nil, s.faultAt(table.Points[len(table.Points)-1].Row, columns.name[0], "this looks like a row of totals; delete it, or rename the point")
 	}
+	s.checkColumns(columns, s.top.rows[at+1:], opts)
+	used := slices.Concat(columns.name, columns.coordinates, []int{columns.demand, columns.capacity})
+	table.Reading = s.reading(s.describe(slices.Compact(slices.DeleteFunc(used, func(column int) bool { return column < 0 }))))
 	if s.style.mark == ',' || (s.style.mark == anyMark && s.separator == ';') {
 		for _, label := range columns.labels {
 			table.usePoints(label)
@@ -97,7 +126,14 @@ func ReadPoints(f File, opts PointOptions, limits Limits) (*Points, error) {
 
 func (s *sheet) point(columns *pointColumns) (point Point, err error) {
 	point.Row = s.row
-	if point.Name, err = s.name(columns.name); err != nil {
+	point.Name = s.cells[columns.name[0]]
+	for _, column := range columns.name[1:] {
+		if point.Name != "" && s.cells[column] != "" {
+			point.Name += ", "
+		}
+		point.Name += s.cells[column]
+	}
+	if err := s.checkName(s.row, columns.name[0], point.Name); err != nil {
 		return point, err
 	}
 	if point.Coordinates, err = s.coordinates(columns.coordinates); err != nil {
@@ -133,9 +169,13 @@ func (s *sheet) coordinates(columns []int) (coordinates []float64, err error) {
 	coordinates = make([]float64, len(columns))
 	for i, column := range columns {
 		if s.cells[column] == "" {
-			return nil, s.fault(column, "the coordinate is missing")
+			return nil, s.fault(column, "the coordinate is missing"+unplacedAdvice)
 		}
-		if coordinates[i], err = s.number(column, ""); err != nil {
+		advice := ""
+		if last := s.cells[column][len(s.cells[column])-1]; last > '9' && isMissing(s.cells[column]) {
+			advice = unplacedAdvice
+		}
+		if coordinates[i], err = s.number(column, advice); err != nil {
 			return nil, err
 		}
 	}

@@ -106,7 +106,7 @@ func TestPointColumns(t *testing.T) {
 		want Point
 	}{
 		"latitude first": {"id,Lng,Lat\na,1,2", PointOptions{}, Point{Name: "a", Coordinates: []float64{2, 1}, Row: 2}},
-		"named columns": {"name,x,u,Code\nn,1,2,a", PointOptions{NameColumn: "code", CoordinateColumns: []string{"u"}},
+		"named columns": {"name,x,u,Code\nn,1,2,a", PointOptions{NameColumns: []string{"code"}, CoordinateColumns: []string{"u"}},
 			Point{Name: "a", Coordinates: []float64{2}, Labels: map[string]string{"name": "n", "x": "1"}, Row: 2}},
 		"label in both cases":  {"name,Zone\na,B", PointOptions{}, Point{Name: "a", Labels: map[string]string{"Zone": "B", "zone": "B"}, Row: 2}},
 		"list under a title":   {"Team\n\nname\n#1", PointOptions{}, Point{Name: "#1", Row: 4}},
@@ -139,7 +139,7 @@ func TestPointFaults(t *testing.T) {
 		{text: "a,1,2\nb,3,4", want: "t.csv, row 1: the table has no header"},
 		{text: "a\nb", want: `t.csv, row 1: "a" could be a header or a point`},
 		{text: "x,y\n1,2", want: `t.csv, row 1: there is no "name" among "x" and "y"`},
-		{text: "name,x", opts: PointOptions{NameColumn: "id"}, want: `t.csv, row 1: there is no name column "id" among "name" and "x"`},
+		{text: "name,x", opts: PointOptions{NameColumns: []string{"id"}}, want: `t.csv, row 1: there is no name column "id" among "name" and "x"`},
 		{text: "name,lat,latitude,lon", want: `t.csv, row 1, column "latitude": column 2, "lat", means the same`},
 		{text: "name,lat,lon,x,y", want: `t.csv, row 1, column "x": the coordinates could start here or at "lat"`},
 		{text: "name,x,y", opts: PointOptions{Geographic: true}, want: `t.csv, row 1, column "x": this could be the latitude or the longitude`},

@@ -1,9 +1,10 @@
 package table
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -24,25 +25,17 @@ type sheet struct {
 	// failure is why nextRow stopped before the end.
 	failure error
 
+	// short and long say that a row may have fewer cells than width, or more.
+	short, long bool
+
+	warnings []string
+	// marked holds the first row that may have been commented out, and how many were.
+	marked struct{ row, count int }
+	unique uniqueNames
+
 	// numeric says which columns hold numbers.
 	numeric func(column int) bool
 	style   numberStyle
-}
-
-// open decodes a file and samples its top. Known tells the names of columns.
-func open(f File, limits Limits, known func(string) bool) (*sheet, error) {
-	text, err := f.text(limits.Bytes)
-	if err != nil {
-		return nil, err
-	}
-	s := &sheet{scanner: newScanner(text, known), file: f.Name, limits: limits}
-	if s.top = takeSample(s.scanner); s.err != nil {
-		return nil, s.fault(len(s.cells), "%w", s.err)
-	}
-	if len(s.top.rows) == 0 {
-		return nil, &Error{File: f.Name, Cause: errors.New("the table is empty")}
-	}
-	return s, nil
 }
 
 // startBelow takes a row as the header.
@@ -51,19 +44,46 @@ func (s *sheet) startBelow(r sampledRow) {
 	s.width = len(s.header)
 }
 
-// nextRow moves to the next row of data. When it returns false, see failure.
+// startAt takes a row as the first of a table with no header.
+func (s *sheet) startAt(r sampledRow, width int) {
+	s.scanner, s.header, s.headerRow, s.width = r.from, nil, r.row, width
+}
+
+// rowsAhead counts the rows that are left, up to one more than most.
+func (s *sheet) rowsAhead(most int) (rows int) {
+	for line := range strings.Lines(s.rest) {
+		if strings.Trim(line, separators+" \n") != "" && line[0] != '#' {
+			rows++
+		}
+		if rows > most {
+			break
+		}
+	}
+	return rows
+}
+
+// nextRow moves to the next row of data. When it returns false, call end.
 func (s *sheet) nextRow() bool {
-	for s.next() {
-		if isRemark(s.cells, s.opensQuoted, s.width) {
+	for !s.unique.enough(s.row) && s.next() {
+		width := s.width
+		if s.short {
+			width = 2 // A short row is no sign of a comment.
+		}
+		if isRemark(s.cells, s.opensQuoted, width) {
 			continue
 		}
 		s.rows++
-		switch cells := len(s.cells); {
+		s.noteMark()
+		for s.short && len(s.cells) < s.width {
+			s.cells = append(s.cells, "")
+		}
+		cells := len(s.cells)
+		switch {
 		case cells < s.width:
-			s.failure = s.fault(cells, "the row ends after %d of the table's %d columns", cells, s.width)
-		case len(withoutEmptyEnd(s.cells)) > s.width:
-			s.failure = s.fault(-1, "the row has %d cells, but the table has %d columns; name every column, and put quotes around a cell that holds %q",
-				len(withoutEmptyEnd(s.cells)), s.width, s.separator)
+			s.failure = s.fault(cells, "%w ends after %d of the table's %d columns", errRagged, cells, s.width)
+		case cells > s.width && !s.long && len(withoutEmptyEnd(s.cells)) > s.width:
+			s.failure = s.fault(-1, "%w has %d cells, but the table has %d columns; name every column, and put quotes around a cell that holds %q",
+				errRagged, len(withoutEmptyEnd(s.cells)), s.width, s.separator)
 		case s.limits.Rows > 0 && s.rows > s.limits.Rows:
 			s.failure = &Error{File: s.file, Cause: fmt.Errorf("%w: it has more than %d rows", ErrTooLarge, s.limits.Rows)}
 		case s.limits.Cells > 0 && s.rows*s.width > s.limits.Cells:
@@ -75,6 +95,41 @@ func (s *sheet) nextRow() bool {
 		s.failure = s.fault(len(s.cells), "%w", s.err)
 	}
 	return false
+}
+
+// noteMark notes a row that starts as a comment does, and was not taken for one.
+func (s *sheet) noteMark() {
+	if cell := s.cells[0]; len(cell) > 1 && cell[0] < '0' && !s.opensQuoted && commentMark.MatchString(cell) {
+		s.marked.row, s.marked.count = cmp.Or(s.marked.row, s.row), s.marked.count+1
+	}
+}
+
+// end returns what stopped the rows, or is wrong with them all.
+func (s *sheet) end() error { return cmp.Or(s.unique.fault(s), s.failure) }
+
+func (s *sheet) reading(layout string) Reading {
+	// Where most rows start so, that is how their names do.
+	if s.marked.count > 0 && 2*s.marked.count <= s.rows {
+		s.warnAt(s.marked.row, -1, `this row was read, though it starts like a comment; start it with "# " to leave it out, or put its first cell in quotes`)
+	}
+	return Reading{Layout: layout, Empty: s.rows == 0, Warnings: s.warnings}
+}
+
+// describe words some columns by their names, or else by their numbers.
+func (s *sheet) describe(columns []int) string {
+	return "columns " + list(len(columns), func(i int) string {
+		if s.header == nil || s.header[columns[i]] == "" {
+			return strconv.Itoa(columns[i] + 1)
+		}
+		return quote(s.header[columns[i]])
+	})
+}
+
+func (s *sheet) warnAt(row, column int, format string, args ...any) {
+	const maxWarnings = 3
+	if len(s.warnings) < maxWarnings {
+		s.warnings = append(s.warnings, s.faultAt(row, column, format, args...).Error())
+	}
 }
 
 // fault reports on a column of the current row, or on all of it if column is -1.
@@ -128,33 +183,6 @@ func (s *sheet) find(match func(string) bool) (int, error) {
 		}
 	}
 	return found, nil
-}
-
-// unique reports the names that stand in more than one row.
-func (s *sheet) unique(column int, rows []int, name func(int) string) error {
-	first := make(map[string]int, len(rows))
-	repeats := map[string][]int{}
-	var repeated []string
-	for i, row := range rows {
-		earlier, taken := first[name(i)]
-		switch {
-		case !taken:
-			first[name(i)] = row
-		case repeats[name(i)] == nil:
-			repeated = append(repeated, name(i))
-			repeats[name(i)] = []int{earlier, row}
-		default:
-			repeats[name(i)] = append(repeats[name(i)], row)
-		}
-	}
-	if len(repeated) == 0 {
-		return nil
-	}
-	return s.faultAt(repeats[repeated[0]][1], column, "every point needs a name of its own, but these repeat: %s",
-		list(len(repeated), func(i int) string {
-			at := repeats[repeated[i]]
-			return fmt.Sprintf("%s (rows %s)", quote(repeated[i]), list(len(at), func(j int) string { return strconv.Itoa(at[j]) }))
-		}))
 }
 
 // names returns the names of some columns.

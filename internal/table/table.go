@@ -1,7 +1,7 @@
 // Package table reads points and costs from tables as people save them: in
 // UTF-8, UTF-16 or Windows-1252, with any usual separator and decimal mark, and
 // with titles, empty rows and stray spaces. What could be read in two ways is an
-// error that gives the file, the row, the column and the cause.
+// error or a warning that gives the file, the row, the column and the cause.
 //
 // A table too large for one ConfigMap is cut between rows, and every part has
 // the header. So each part is read on its own, and its rows follow those of the
@@ -10,6 +10,7 @@ package table
 
 import (
 	"errors"
+	"iter"
 	"strconv"
 	"strings"
 
@@ -36,6 +37,29 @@ type Limits struct {
 
 // ErrTooLarge is wrapped by the error of a file that is past its Limits.
 var ErrTooLarge = errors.New("too large")
+
+// ErrNotANumber is wrapped by the error of a cell that should be one.
+var ErrNotANumber = errors.New("is not a number")
+
+// Table is a table of any kind.
+type Table interface {
+	// Lines yields the table as clean CSV, header first. A line's bytes are valid until the next.
+	Lines() iter.Seq[[]byte]
+	Read() *Reading
+}
+
+// Reading says how a table was read.
+type Reading struct {
+	// Layout words the columns that were used.
+	Layout string
+	// Empty says that there is no row of data, and Nameless that a matrix has only costs.
+	Empty, Nameless bool
+	// Warnings are about what could have been meant in another way.
+	Warnings []string
+}
+
+// Read returns the reading of the table that embeds it.
+func (r *Reading) Read() *Reading { return r }
 
 // Error is a fault in a table.
 type Error struct {

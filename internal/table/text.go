@@ -44,8 +44,8 @@ func (f File) text(maxBytes int) (string, error) {
 		data = bytes.ReplaceAll(data, []byte{0}, nil)
 	}
 	if !utf8.Valid(data) {
-		if at, doubt := doubtWindows1252(data); doubt != "" {
-			return "", refuse(at, doubt)
+		if at, cause := notWindows1252(data); cause != "" {
+			return "", refuse(at, cause)
 		}
 		if data, err = charmap.Windows1252.NewDecoder().Bytes(data); err != nil {
 			return "", &Error{File: f.Name, Cause: err}
@@ -71,6 +71,26 @@ func decompress(data []byte, maxBytes int) ([]byte, error) {
 	default:
 		return data, nil
 	}
+}
+
+// gzipStart returns the first lines of compressed text that has many more, and otherwise nil.
+func gzipStart(data []byte) []byte {
+	const startBytes = 1 << 20
+	start, err := gunzip(data, startBytes)
+	if err != nil || len(start) <= startBytes || bytes.IndexByte(start, 0) >= 0 || hasPrefix(start, "\x1f\x8b") {
+		return nil
+	}
+	if end := bytes.LastIndexByte(start, '\n'); end > 0 {
+		return start[:end]
+	}
+	return nil
+}
+
+var jsonStart = regexp.MustCompile(`\A\s*(\{\s*["}]|\[\s*[\[{"\d])`)
+
+func isJSON(text string) bool {
+	end := strings.TrimSpace(text)
+	return jsonStart.MatchString(text[:min(len(text), 1024)]) && (strings.HasSuffix(end, "}") || strings.HasSuffix(end, "]"))
 }
 
 // gunzip stops one byte past a positive maxBytes.
@@ -107,10 +127,10 @@ func fromWide(data []byte) ([]byte, error) {
 	return text, nil
 }
 
-// doubtWindows1252 finds where text that is not UTF-8 is unlikely to be
+// notWindows1252 finds where text that is not UTF-8 is unlikely to be
 // Windows-1252 either. Western languages set their accented letters among plain
 // ones; the code pages of other scripts make whole words of bytes above ASCII.
-func doubtWindows1252(data []byte) (at int, doubt string) {
+func notWindows1252(data []byte) (at int, cause string) {
 	const longestRun = 3
 	letterAt := func(i int) bool { return i >= 0 && i < len(data) && 'a' <= data[i]|0x20 && data[i]|0x20 <= 'z' }
 	firstStray, mixed := -1, false

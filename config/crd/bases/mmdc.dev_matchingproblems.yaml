@@ -99,6 +99,51 @@ spec:
                   cost says which pairs are allowed and what each costs. Without it, a pair
                   costs the Euclidean distance between its points.
                 properties:
+                  choicesFrom:
+                    description: |-
+                      choicesFrom reads more pairs from CSV tables of ranked choices. A row has a left
+                      point's name, then its first choice, second and so on, which cost 1, 2 and so on.
+                    items:
+                      description: TableSource is one place that a table of costs
+                        or of pairs comes from.
+                      properties:
+                        configMap:
+                          description: configMap holds the table as CSV.
+                          properties:
+                            columns:
+                              description: |-
+                                columns are those to read, by name or by number from 1: left, right and cost
+                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
+                                the choices in choicesFrom. Other tables take none.
+                              items:
+                                anyOf:
+                                - type: integer
+                                - type: string
+                                x-kubernetes-int-or-string: true
+                              type: array
+                              x-kubernetes-list-type: atomic
+                            key:
+                              description: |-
+                                key is the entry in data or binaryData. One in binaryData may be
+                                compressed with gzip.
+                              maxLength: 253
+                              minLength: 1
+                              type: string
+                            name:
+                              description: name is the name of a ConfigMap in the
+                                problem's namespace.
+                              maxLength: 253
+                              minLength: 1
+                              type: string
+                          required:
+                          - key
+                          - name
+                          type: object
+                      required:
+                      - configMap
+                      type: object
+                    type: array
+                    x-kubernetes-list-type: atomic
                   decimals:
                     description: |-
                       decimals rounds each pair's cost to this many places, halves away from
@@ -109,8 +154,8 @@ spec:
                     minimum: 0
                     type: integer
                   default:
-                    description: default is the cost of each pair that pairs and pairsFrom
-                      do not list.
+                    description: default is the cost of each pair that pairs and the
+                      tables give none.
                     type: number
                   expression:
                     description: |-
@@ -120,6 +165,10 @@ spec:
                       metric, matrix or pairs give.
                     maxLength: 4096
                     type: string
+                  ignoreUnknown:
+                    description: ignoreUnknown lets the costs and the forbidden pairs
+                      name points that a side lacks.
+                    type: boolean
                   matrix:
                     description: matrix has a row for each left point and a column
                       for each right point.
@@ -132,15 +181,28 @@ spec:
                   matrixFrom:
                     description: |-
                       matrixFrom reads a matrix from CSV tables, in order. Each has right names
-                      as its header and left names as its first column. An empty cell, or a pair
-                      that no table has, is not allowed.
+                      as its header and left names as its first column; without those, points are
+                      numbered from 1. An empty cell, or a pair that no table has, costs default or
+                      is not allowed. NA is never allowed.
                     items:
                       description: TableSource is one place that a table of costs
-                        comes from.
+                        or of pairs comes from.
                       properties:
                         configMap:
                           description: configMap holds the table as CSV.
                           properties:
+                            columns:
+                              description: |-
+                                columns are those to read, by name or by number from 1: left, right and cost
+                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
+                                the choices in choicesFrom. Other tables take none.
+                              items:
+                                anyOf:
+                                - type: integer
+                                - type: string
+                                x-kubernetes-int-or-string: true
+                              type: array
+                              x-kubernetes-list-type: atomic
                             key:
                               description: |-
                                 key is the entry in data or binaryData. One in binaryData may be
@@ -215,11 +277,23 @@ spec:
                       columns: left, right and cost.
                     items:
                       description: TableSource is one place that a table of costs
-                        comes from.
+                        or of pairs comes from.
                       properties:
                         configMap:
                           description: configMap holds the table as CSV.
                           properties:
+                            columns:
+                              description: |-
+                                columns are those to read, by name or by number from 1: left, right and cost
+                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
+                                the choices in choicesFrom. Other tables take none.
+                              items:
+                                anyOf:
+                                - type: integer
+                                - type: string
+                                x-kubernetes-int-or-string: true
+                              type: array
+                              x-kubernetes-list-type: atomic
                             key:
                               description: |-
                                 key is the entry in data or binaryData. One in binaryData may be
@@ -244,15 +318,17 @@ spec:
                     x-kubernetes-list-type: atomic
                 type: object
                 x-kubernetes-validations:
-                - message: give only one of metric, matrix, matrixFrom, and pairs
-                    or pairsFrom with their default
+                - message: give only one of metric, matrix, matrixFrom, and pairs,
+                    pairsFrom or choicesFrom; default goes with the last four
                   rule: '(has(self.metric) ? 1 : 0) + (has(self.matrix) ? 1 : 0) +
                     (has(self.matrixFrom) ? 1 : 0) + (has(self.pairs) || has(self.pairsFrom)
-                    || has(self.default) ? 1 : 0) <= 1'
+                    || has(self.choicesFrom) || (has(self.default) && !has(self.matrixFrom))
+                    ? 1 : 0) <= 1'
                 - fieldPath: .maxDistance
                   message: applies only to a metric
                   rule: '!has(self.maxDistance) || !(has(self.matrix) || has(self.matrixFrom)
-                    || has(self.pairs) || has(self.pairsFrom) || has(self.default))'
+                    || has(self.pairs) || has(self.pairsFrom) || has(self.choicesFrom)
+                    || has(self.default))'
               forbid:
                 description: forbid lists pairs that must not be chosen.
                 items:
@@ -271,6 +347,51 @@ spec:
                   required:
                   - left
                   - right
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              forbidFrom:
+                description: |-
+                  forbidFrom reads more forbidden pairs from CSV tables with the columns left and
+                  right. A forbidden pair may also have a cost.
+                items:
+                  description: TableSource is one place that a table of costs or of
+                    pairs comes from.
+                  properties:
+                    configMap:
+                      description: configMap holds the table as CSV.
+                      properties:
+                        columns:
+                          description: |-
+                            columns are those to read, by name or by number from 1: left, right and cost
+                            in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
+                            the choices in choicesFrom. Other tables take none.
+                          items:
+                            anyOf:
+                            - type: integer
+                            - type: string
+                            x-kubernetes-int-or-string: true
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        key:
+                          description: |-
+                            key is the entry in data or binaryData. One in binaryData may be
+                            compressed with gzip.
+                          maxLength: 253
+                          minLength: 1
+                          type: string
+                        name:
+                          description: name is the name of a ConfigMap in the problem's
+                            namespace.
+                          maxLength: 253
+                          minLength: 1
+                          type: string
+                      required:
+                      - key
+                      - name
+                      type: object
+                  required:
+                  - configMap
                   type: object
                 type: array
                 x-kubernetes-list-type: atomic
@@ -432,6 +553,23 @@ spec:
                             demand and capacity, and the coordinates, mean what they do in points; the
                             others become labels.
                           properties:
+                            capacityColumn:
+                              description: capacityColumn is the column of capacities.
+                                The default is capacity.
+                              maxLength: 1024
+                              type: string
+                            columns:
+                              description: |-
+                                columns are those to read, by name or by number from 1: left, right and cost
+                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
+                                the choices in choicesFrom. Other tables take none.
+                              items:
+                                anyOf:
+                                - type: integer
+                                - type: string
+                                x-kubernetes-int-or-string: true
+                              type: array
+                              x-kubernetes-list-type: atomic
                             coordinateColumns:
                               description: |-
                                 coordinateColumns are the columns that hold the coordinates, in order.
@@ -440,6 +578,11 @@ spec:
                                 type: string
                               type: array
                               x-kubernetes-list-type: atomic
+                            demandColumn:
+                              description: demandColumn is the column of demands.
+                                The default is demand.
+                              maxLength: 1024
+                              type: string
                             key:
                               description: |-
                                 key is the entry in data or binaryData. One in binaryData may be
@@ -459,6 +602,17 @@ spec:
                                 else id, or else the first.
                               maxLength: 1024
                               type: string
+                            nameColumns:
+                              description: nameColumns, in place of nameColumn, are
+                                joined into each name with ", ".
+                              items:
+                                type: string
+                              type: array
+                              x-kubernetes-list-type: atomic
+                            skipMissingCoordinates:
+                              description: skipMissingCoordinates leaves out the rows
+                                that lack a coordinate.
+                              type: boolean
                           required:
                           - key
                           - name
@@ -622,6 +776,49 @@ spec:
                   type: object
                 type: array
                 x-kubernetes-list-type: atomic
+              requireFrom:
+                description: requireFrom reads more required pairs from such tables.
+                items:
+                  description: TableSource is one place that a table of costs or of
+                    pairs comes from.
+                  properties:
+                    configMap:
+                      description: configMap holds the table as CSV.
+                      properties:
+                        columns:
+                          description: |-
+                            columns are those to read, by name or by number from 1: left, right and cost
+                            in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
+                            the choices in choicesFrom. Other tables take none.
+                          items:
+                            anyOf:
+                            - type: integer
+                            - type: string
+                            x-kubernetes-int-or-string: true
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        key:
+                          description: |-
+                            key is the entry in data or binaryData. One in binaryData may be
+                            compressed with gzip.
+                          maxLength: 253
+                          minLength: 1
+                          type: string
+                        name:
+                          description: name is the name of a ConfigMap in the problem's
+                            namespace.
+                          maxLength: 253
+                          minLength: 1
+                          type: string
+                      required:
+                      - key
+                      - name
+                      type: object
+                  required:
+                  - configMap
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
               right:
                 description: right is the other set of points.
                 properties:
@@ -780,6 +977,23 @@ spec:
                             demand and capacity, and the coordinates, mean what they do in points; the
                             others become labels.
                           properties:
+                            capacityColumn:
+                              description: capacityColumn is the column of capacities.
+                                The default is capacity.
+                              maxLength: 1024
+                              type: string
+                            columns:
+                              description: |-
+                                columns are those to read, by name or by number from 1: left, right and cost
+                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
+                                the choices in choicesFrom. Other tables take none.
+                              items:
+                                anyOf:
+                                - type: integer
+                                - type: string
+                                x-kubernetes-int-or-string: true
+                              type: array
+                              x-kubernetes-list-type: atomic
                             coordinateColumns:
                               description: |-
                                 coordinateColumns are the columns that hold the coordinates, in order.
@@ -788,6 +1002,11 @@ spec:
                                 type: string
                               type: array
                               x-kubernetes-list-type: atomic
+                            demandColumn:
+                              description: demandColumn is the column of demands.
+                                The default is demand.
+                              maxLength: 1024
+                              type: string
                             key:
                               description: |-
                                 key is the entry in data or binaryData. One in binaryData may be
@@ -807,6 +1026,17 @@ spec:
                                 else id, or else the first.
                               maxLength: 1024
                               type: string
+                            nameColumns:
+                              description: nameColumns, in place of nameColumn, are
+                                joined into each name with ", ".
+                              items:
+                                type: string
+                              type: array
+                              x-kubernetes-list-type: atomic
+                            skipMissingCoordinates:
+                              description: skipMissingCoordinates leaves out the rows
+                                that lack a coordinate.
+                              type: boolean
                           required:
                           - key
                           - name

@@ -5,8 +5,11 @@ package create
 import (
 	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"iter"
+	"slices"
+	"strconv"
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/validation"
@@ -22,30 +25,55 @@ const ProblemLabel = "mmdc.dev/problem"
 // maxProblemBytes leaves room for the status within etcd's 1.5 MiB.
 const maxProblemBytes = 1 << 20
 
-// Tables are those of one problem. Any may be nil.
-type Tables struct {
-	Left, Right *table.Points
-	Matrix      *table.Matrix
-	Pairs       *table.Pairs
+// The roles of tables, which are also the names of their flags.
+const (
+	Left    = "left"
+	Right   = "right"
+	Matrix  = "matrix"
+	Pairs   = "pairs"
+	Choices = "choices"
+	Forbid  = "forbid"
+	Require = "require"
+)
+
+// Table is one of a problem's tables.
+type Table struct {
+	table.Table
+
+	Role string
+}
+
+// Sources returns the list of a spec that takes the tables of a role other than Left and Right.
+func Sources(spec *v1alpha1.MatchingProblemSpec, role string) *[]v1alpha1.TableSource {
+	return map[string]*[]v1alpha1.TableSource{
+		Matrix: &spec.Cost.MatrixFrom, Pairs: &spec.Cost.PairsFrom, Choices: &spec.Cost.ChoicesFrom, Forbid: &spec.ForbidFrom, Require: &spec.RequireFrom,
+	}[role]
 }
 
 // Attach makes the tables the sources of a problem, in place of those it has,
 // and returns the ConfigMaps that hold them. The problem's name must be fit to
 // be the value of a label.
-func Attach(mp *v1alpha1.MatchingProblem, tables Tables) ([]*corev1.ConfigMap, error) {
+func Attach(mp *v1alpha1.MatchingProblem, tables []Table) ([]*corev1.ConfigMap, error) {
 	metav1.SetMetaDataLabel(&mp.ObjectMeta, ProblemLabel, mp.Name)
-	b := bundle{problem: mp}
-	if tables.Left != nil {
-		mp.Spec.Left.PointsFrom = b.points("left", tables.Left)
-	}
-	if tables.Right != nil {
-		mp.Spec.Right.PointsFrom = b.points("right", tables.Right)
-	}
-	if tables.Matrix != nil {
-		mp.Spec.Cost.MatrixFrom = b.add("matrix", tables.Matrix.Lines())
-	}
-	if tables.Pairs != nil {
-		mp.Spec.Cost.PairsFrom = b.add("pairs", tables.Pairs.Lines())
+	spec, b := &mp.Spec, bundle{problem: mp, counts: map[string]int{}}
+	spec.Left.PointsFrom, spec.Right.PointsFrom, spec.ForbidFrom, spec.RequireFrom = nil, nil, nil, nil
+	spec.Cost.MatrixFrom, spec.Cost.PairsFrom, spec.Cost.ChoicesFrom = nil, nil, nil
+	for _, t := range tables {
+		if choices, ok := t.Table.(*table.Choices); ok && choices.Reweighted {
+			// A spec has no words for ranks, so these go as pairs.
+			t = Table{&choices.Pairs, Pairs}
+			if len(slices.CompactFunc(slices.Clone(choices.Pairs.Pairs), func(a, b table.Pair) bool { return a.Left == b.Left })) < len(choices.Left) && spec.Left.PointsFrom == nil {
+				return nil, errors.New("with --cost-words, a point that has made no choice needs a table of --left")
+			}
+		}
+		switch t.Role {
+		case Left:
+			spec.Left.PointsFrom = append(spec.Left.PointsFrom, b.points(t.Role, t.Table.(*table.Points))...)
+		case Right:
+			spec.Right.PointsFrom = append(spec.Right.PointsFrom, b.points(t.Role, t.Table.(*table.Points))...)
+		default:
+			*Sources(spec, t.Role) = append(*Sources(spec, t.Role), b.add(t.Role, t.Lines())...)
+		}
 	}
 	if b.err == nil && size(mp) > maxProblemBytes {
 		return nil, fmt.Errorf("naming the columns for %d ConfigMaps would make the problem too large to store; give the costs as a matrix", len(b.configMaps))
@@ -57,7 +85,9 @@ func Attach(mp *v1alpha1.MatchingProblem, tables Tables) ([]*corev1.ConfigMap, e
 type bundle struct {
 	problem    *v1alpha1.MatchingProblem
 	configMaps []*corev1.ConfigMap
-	err        error
+	// counts holds the number of tables of each role.
+	counts map[string]int
+	err    error
 }
 
 func (b *bundle) points(role string, t *table.Points) []v1alpha1.PointsSource {
@@ -65,6 +95,7 @@ func (b *bundle) points(role string, t *table.Points) []v1alpha1.PointsSource {
 	for _, part := range b.add(role, t.Lines()) {
 		sources = append(sources, v1alpha1.PointsSource{ConfigMap: &v1alpha1.PointsTable{
 			ConfigMapKey: part.ConfigMap, NameColumn: t.NameColumn, CoordinateColumns: t.CoordinateColumns,
+			DemandColumn: t.DemandColumn, CapacityColumn: t.CapacityColumn,
 		}})
 	}
 	return sources
@@ -75,6 +106,10 @@ func (b *bundle) points(role string, t *table.Points) []v1alpha1.PointsSource {
 // single write, and never reads parts of both.
 func (b *bundle) add(role string, lines iter.Seq[[]byte]) []v1alpha1.TableSource {
 	name := b.problem.Name + "-" + role
+	b.counts[role]++
+	if b.counts[role] > 1 {
+		name += strconv.Itoa(b.counts[role])
+	}
 	if text, ok := asText(lines); ok {
 		key := role + ".csv"
 		return []v1alpha1.TableSource{b.store(name, key, &corev1.ConfigMap{Data: map[string]string{key: text}})}

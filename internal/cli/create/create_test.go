@@ -16,7 +16,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/table"
 )
 
-func attach(t *testing.T, tables Tables) (*v1alpha1.MatchingProblem, []*corev1.ConfigMap) {
+func attach(t *testing.T, tables []Table) (*v1alpha1.MatchingProblem, []*corev1.ConfigMap) {
 	t.Helper()
 	mp := new(v1alpha1.MatchingProblem)
 	mp.Name = "m"
@@ -45,7 +45,7 @@ func randomMatrix(rows, columns int) *table.Matrix {
 
 func TestSplitTableFitsAndReadsBack(t *testing.T) {
 	want := randomMatrix(300, 200)
-	mp, configMaps := attach(t, Tables{Matrix: want})
+	mp, configMaps := attach(t, []Table{{want, Matrix}})
 	if len(configMaps) != 4 || len(mp.Spec.Cost.MatrixFrom) != 4 {
 		t.Fatalf("%d ConfigMaps, and the sources %v", len(configMaps), mp.Spec.Cost.MatrixFrom)
 	}
@@ -60,7 +60,7 @@ func TestSplitTableFitsAndReadsBack(t *testing.T) {
 		if err != nil || ref.Name != configMap.Name || NeedsServerSide(configMap) {
 			t.Fatalf("%s, named as %s: %v", configMap.Name, ref.Name, err)
 		}
-		part, err := table.ReadMatrix(table.File{Data: configMap.BinaryData[ref.Key]}, table.Limits{})
+		part, err := table.ReadMatrix(table.File{Data: configMap.BinaryData[ref.Key]}, table.CostOptions{}, table.Limits{})
 		if err != nil || !slices.Equal(part.Right, want.Right) {
 			t.Fatalf("%s has another header: %v", configMap.Name, err)
 		}
@@ -74,7 +74,7 @@ func TestSplitTableFitsAndReadsBack(t *testing.T) {
 	}
 
 	want.Costs[299][0]++
-	_, edited := attach(t, Tables{Matrix: want})
+	_, edited := attach(t, []Table{{want, Matrix}})
 	if diff := cmp.Diff(configMaps[:3], edited[:3]); diff != "" || edited[3].Name == configMaps[3].Name {
 		t.Errorf("an edit to the last row should rename the last part, and change no other:\n%s", diff)
 	}
@@ -84,7 +84,7 @@ func TestSmallTablesStayText(t *testing.T) {
 	points := func(name string) *table.Points {
 		return &table.Points{NameColumn: "id", Points: []table.Point{{Name: name, Demand: new(int32(0))}}}
 	}
-	_, configMaps := attach(t, Tables{Left: points("é"), Right: points("\x7f")})
+	_, configMaps := attach(t, []Table{{points("é"), Left}, {points("\x7f"), Right}})
 	if got := configMaps[0]; got.Name != "m-left" || got.Data["left.csv"] != "id,demand\né,0\n" {
 		t.Errorf("got %v", got)
 	}
@@ -94,10 +94,10 @@ func TestSmallTablesStayText(t *testing.T) {
 }
 
 func TestLongRows(t *testing.T) {
-	if _, configMaps := attach(t, Tables{Matrix: randomMatrix(2, 20_000)}); len(configMaps) != 2 || !NeedsServerSide(configMaps[0]) {
+	if _, configMaps := attach(t, []Table{{randomMatrix(2, 20_000), Matrix}}); len(configMaps) != 2 || !NeedsServerSide(configMaps[0]) {
 		t.Errorf("got %d ConfigMaps, want 2 that need server-side apply", len(configMaps))
 	}
-	if _, err := Attach(new(v1alpha1.MatchingProblem), Tables{Matrix: randomMatrix(1, 120_000)}); err == nil {
+	if _, err := Attach(new(v1alpha1.MatchingProblem), []Table{{randomMatrix(1, 120_000), Matrix}}); err == nil {
 		t.Error("a row of over 1 MiB was taken")
 	}
 }

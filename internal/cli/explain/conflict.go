@@ -176,7 +176,7 @@ func (s *remedySearch) dropRules(ctx context.Context) {
 	for i, pairs := range [][]solver.Pair{forbidden, s.Require} {
 		try := func(dropped []solver.Pair) bool {
 			names := list(len(dropped), func(j int) string { return s.quotePair(dropped[j]) })
-			return s.offer(ctx, s.without(dropped...), fmt.Sprintf("Take %s out of spec.%s", names, [2]string{"forbid", "require"}[i]))
+			return s.offer(ctx, s.without(dropped...), fmt.Sprintf("Take %s out of %s", names, s.ListFields(i == 1)))
 		}
 		found := false
 		for j := 0; len(pairs) <= few && j < len(pairs); j++ {

@@ -86,9 +86,9 @@ func (e *Explainer) Price(ctx context.Context, pair solver.Pair) (*PairPrice, er
 	}
 	switch {
 	case slices.Contains(e.Forbid, pair):
-		price.Now, doing = price.Now+", as spec.forbid lists it", doing+" instead"
+		price.Now, doing = price.Now+", as "+e.ListFields(false)+" lists it", doing+" instead"
 	case slices.Contains(e.Require, pair):
-		price.Now, doing = price.Now+", as spec.require lists it", doing+" instead"
+		price.Now, doing = price.Now+", as "+e.ListFields(true)+" lists it", doing+" instead"
 	}
 	price.Now += "."
 

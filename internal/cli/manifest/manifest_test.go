@@ -179,7 +179,7 @@ func TestScreenKnowsTheSchemaOfListItems(t *testing.T) {
 	var visit func(path string, s *structural.Structural, inList bool)
 	visit = func(path string, s *structural.Structural, inList bool) {
 		var rest structural.ValueValidation
-		if s.ValueValidation != nil {
+		if s.ValueValidation != nil && !s.XIntOrString {
 			rest = *s.ValueValidation
 			rest.Required, rest.Minimum, rest.Maximum, rest.MinLength, rest.MaxLength, rest.Format = nil, nil, nil, nil, nil, ""
 		}
@@ -191,7 +191,7 @@ func TestScreenKnowsTheSchemaOfListItems(t *testing.T) {
 		}
 		for _, rule := range s.XValidations {
 			if inList && !repeatedInMatching[rule.Message] {
-				t.Errorf("%s has a rule that package matching must repeat: %s", path, rule.Rule)
+				t.Errorf("%s has a rule that package engine must repeat: %s", path, rule.Rule)
 			}
 		}
 		for name, property := range s.Properties {

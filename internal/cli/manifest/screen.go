@@ -9,12 +9,13 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
+	structural "k8s.io/apiextensions-apiserver/pkg/apiserver/schema"
 	utiljson "k8s.io/apimachinery/pkg/util/json"
 )
 
 // sampleLength is how many items of each list the sample keeps. The rules that
 // the API server applies to further items are all applied again by package
-// matching, which cannot count on an API server.
+// engine, which cannot count on an API server.
 const sampleLength = 50
 
 // screen checks a JSON object against a shape in one pass that allocates next
@@ -32,6 +33,8 @@ func screen(text []byte, root *shape) (map[string]any, error) {
 	return sample, nil
 }
 
+var anyInt32 = &shape{typeName: "integer", kind: '0', limits: structural.ValueValidation{Minimum: new(float64(math.MinInt32)), Maximum: new(float64(math.MaxInt32))}}
+
 // screener's methods each read one value, and return it only if asked to keep it.
 type screener struct {
 	dec    *jsontext.Decoder
@@ -44,6 +47,9 @@ func (s *screener) value(sh *shape, keep bool) any {
 	kind := s.dec.PeekKind()
 	if kind == 'f' {
 		kind = 't'
+	}
+	if kind == '0' && sh.orInteger {
+		sh = anyInt32
 	}
 	switch {
 	case kind != sh.kind:

@@ -14,6 +14,8 @@ type shape struct {
 	typeName string
 	kind     jsontext.Kind
 	limits   structural.ValueValidation
+	// orInteger lets a whole number stand for a string.
+	orInteger bool
 
 	// An object has fields, or is a map of elements, or is opaque, with neither.
 	fields []namedShape
@@ -32,6 +34,9 @@ var kinds = map[string]jsontext.Kind{"object": '{', "array": '[', "string": '"',
 
 func newShape(s *structural.Structural) *shape {
 	sh := &shape{typeName: s.Type, kind: kinds[s.Type]}
+	if s.XIntOrString {
+		return &shape{typeName: "string", kind: '"', orInteger: true}
+	}
 	if s.ValueValidation != nil {
 		sh.limits = *s.ValueValidation
 	}
