@@ -12,7 +12,8 @@ import (
 	"github.com/google/cel-go/common/types"
 	"github.com/google/cel-go/common/types/ref"
 	"github.com/google/cel-go/ext"
-	"github.com/google/cel-go/interpreter"
+
+	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
 // baseVariable is the cost that a pair has before the expression.
@@ -53,7 +54,14 @@ func compile(text string, variables Variables, want string, results ...*cel.Type
 	if err != nil {
 		return nil, err
 	}
-	checked, issues := env.Compile(text)
+	parsed, issues := env.Parse(text)
+	if issues.Err() != nil {
+		return nil, compileError(issues.Errors()[0], variables)
+	}
+	if err := checkShape(parsed.NativeRep()); err != nil {
+		return nil, err
+	}
+	checked, issues := env.Check(parsed)
 	if issues.Err() != nil {
 		return nil, compileError(issues.Errors()[0], variables)
 	}
@@ -69,11 +77,10 @@ func compile(text string, variables Variables, want string, results ...*cel.Type
 	if err := e.findReads(checked.NativeRep()); err != nil {
 		return nil, err
 	}
-	options, err := limits(checked.NativeRep())
-	if err != nil {
+	if err := checkGrowth(checked.NativeRep()); err != nil {
 		return nil, err
 	}
-	if e.program, err = env.Program(checked, append(options, cel.EvalOptions(cel.OptOptimize))...); err != nil {
+	if e.program, err = meteredProgram(env, checked); err != nil {
 		return nil, errors.New(printable(err.Error()))
 	}
 	return e, nil
@@ -84,6 +91,7 @@ func newEnv(variables Variables) (*cel.Env, error) {
 		cel.CrossTypeNumericComparisons(true),
 		cel.DefaultUTCTimeZone(true),
 		cel.OptionalTypes(),
+		withBoundedCopies,
 		ext.Bindings(),
 		ext.Math(),
 		ext.Strings(),
@@ -150,12 +158,9 @@ func (e *Expression) Holds(left, right *Point, base float64) (bool, error) {
 }
 
 func (e *Expression) evaluate(left, right *Point, base float64) (ref.Val, error) {
-	value, _, err := e.program.Eval(&pair{&e.variables, left, right, base})
+	value, _, err := e.program.Eval(&pair{variables: &e.variables, left: left, right: right, base: base})
 	if err == nil {
 		return value, nil
-	}
-	if _, cancelled := errors.AsType[interpreter.EvalCancelledError](err); cancelled {
-		return nil, fmt.Errorf("takes more than the limit of %d steps for one pair", costLimit)
 	}
 	message := printable(err.Error())
 	if strings.HasPrefix(message, "no such key") {
@@ -165,11 +170,4 @@ func (e *Expression) evaluate(left, right *Point, base float64) (ref.Val, error)
 }
 
 // printable makes a message that may quote a user's text short and safe to show.
-func printable(message string) string {
-	const maxRunes = 300
-	if runes := []rune(message); len(runes) > maxRunes {
-		message = string(runes[:maxRunes]) + "…"
-	}
-	quoted := fmt.Sprintf("%q", message)
-	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
-}
+func printable(message string) string { return words.Printable(words.Cut(message, 300)) }

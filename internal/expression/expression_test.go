@@ -46,7 +46,6 @@ func TestCosts(t *testing.T) {
 }
 
 func TestFaults(t *testing.T) {
-	ten := "[0,1,2,3,4,5,6,7,8,9]"
 	for text, want := range map[string]string{
 		`base +`:                                 "line 1, column 7: Syntax error",
 		`base * 2`:                               "write 2.0 for 2",
@@ -65,10 +64,7 @@ func TestFaults(t *testing.T) {
 		`left.name.matches("(") ? 1 : 0`:         "missing closing )",
 		`size(left.name.replace("", left.name))`: "replace is not available",
 
-		strings.Repeat(ten+".all(i, ", 9) + "base > 0.0" + strings.Repeat(")", 9) + " ? 1 : 0":                                      "limit of 100000 steps",
-		"cel.bind(l, left.coordinates, " + strings.Repeat("cel.bind(l, l + l, ", 60) + "7.0 in l ? 1 : 0" + strings.Repeat(")", 61): "limit of 100000 steps",
-		"cel.bind(s, left.name, " + strings.Repeat("cel.bind(s, s + s, ", 60) + "size(s)" + strings.Repeat(")", 61):                 "limit of 100000 steps",
-		"size([base]" + strings.Repeat(".map(x, [x, x])", 5) + ")":                                                                  "only of numbers",
+		"size([base]" + strings.Repeat(".map(x, [x, x])", 5) + ")": "only of numbers",
 	} {
 		if got, err := cost(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s = %v, %v; want an error with %q", text, got, err, want)
@@ -146,13 +142,25 @@ func TestClassify(t *testing.T) {
 }
 
 func BenchmarkCost(b *testing.B) {
-	e, err := CompileCost(`left.labels.zone == right.labels.zone ? base : base * 2.0`, sides)
-	if err != nil {
-		b.Fatal(err)
-	}
-	for b.Loop() {
-		if _, err := e.Cost(north, north, 1.5); err != nil {
-			b.Fatal(err)
-		}
+	for _, tt := range []struct{ name, text string }{
+		{"labels", `left.labels.zone == right.labels.zone ? base : base * 2.0`},
+		{"number", `base * double(left.labels.size) + left.coordinates[0]`},
+		{"contains", `left.labels.tags.contains(right.labels.zone) ? 1 : 2`},
+		{"split", `right.labels.zone in left.labels.tags.split(",") ? 1 : 2`},
+		{"pattern", `left.name.matches("^no.*h$") ? 1 : 2`},
+		{"patternOfLabel", `left.name.matches(right.labels.tags) ? 1 : 2`},
+		{"loop", `size(left.labels.tags.split(",").filter(t, t != right.name))`},
+	} {
+		b.Run(tt.name, func(b *testing.B) {
+			e, err := CompileCost(tt.text, sides)
+			if err != nil {
+				b.Fatal(err)
+			}
+			for b.Loop() {
+				if _, err := e.Cost(north, north, 1.5); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }

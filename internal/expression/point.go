@@ -67,6 +67,7 @@ type pair struct {
 	variables   *Variables
 	left, right *Point
 	base        float64
+	meter       meter
 }
 
 func (p *pair) ResolveName(name string) (any, bool) {
@@ -77,6 +78,8 @@ func (p *pair) ResolveName(name string) (any, bool) {
 		return p.right, true
 	case baseVariable:
 		return types.Double(p.base), true
+	case meterVariable:
+		return &p.meter, true
 	default:
 		return nil, false
 	}
