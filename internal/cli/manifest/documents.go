@@ -42,22 +42,25 @@ func withLineFeeds(text []byte) []byte {
 type document struct {
 	file       []byte
 	start, end int
+	// aliases is shared by the documents of the file.
+	aliases *expansion
 }
 
 const marker = "---"
 
+// documents ends with the one whose aliases pass the limit, if there is one.
 func documents(file []byte) iter.Seq[document] {
 	return func(yield func(document) bool) {
-		start := 0
+		start, aliases := 0, newExpansion(file)
 		for at := 0; ; {
 			found := bytes.Index(file[at:], []byte("\n"+marker))
 			if found < 0 {
-				yield(document{file, start, len(file)})
+				yield(document{file, start, len(file), aliases})
 				return
 			}
 			at += found + 1
 			if after := at + len(marker); after == len(file) || file[after] <= ' ' {
-				if !yield(document{file, start, at}) {
+				if !yield(document{file, start, at, aliases}) || aliases.exceeded() {
 					return
 				}
 				start = at

@@ -11,24 +11,24 @@ import (
 	"slices"
 
 	"golang.org/x/sync/errgroup"
-	"sigs.k8s.io/yaml"
 )
 
 // batchBytes is how much of a long list the YAML parser gets at a time.
 const batchBytes = 64 << 10
 
-var (
-	nonFinite = regexp.MustCompile(`(?i)\.(inf|nan)\b`)
-	alias     = regexp.MustCompile(`[\s\[{,]\*[\w-]`)
-)
+var nonFinite = regexp.MustCompile(`(?i)\.(inf|nan)\b`)
 
 func (d document) yamlToJSON() ([]byte, error) {
 	if converted, ok := convertInBatches(d.text(), batchBytes); ok {
 		return converted, nil
 	}
-	converted, err := convert(d.text())
+	converted, err := convert(d.text(), d.aliases)
 	if err == nil {
 		return converted, nil
+	}
+	if fault, ok := errors.AsType[lineError](err); ok {
+		fault.line += d.line(0) - 1
+		return nil, fault
 	}
 	if _, ok := errors.AsType[*stdjson.UnsupportedValueError](err); ok {
 		if at := nonFinite.FindIndex(d.text()); at != nil {
@@ -37,20 +37,11 @@ func (d document) yamlToJSON() ([]byte, error) {
 	}
 	if above := d.line(0) - 1; above > 0 {
 		// Padding makes the parser count lines from the top of the file.
-		if _, placed := convert(append(bytes.Repeat([]byte("\n"), above), d.text()...)); placed != nil {
+		if _, placed := convert(append(bytes.Repeat([]byte("\n"), above), d.text()...), newExpansion(d.file)); placed != nil {
 			return nil, placed
 		}
 	}
 	return nil, err
-}
-
-// convert reads YAML with kubectl's parser, and refuses a repeated key.
-func convert(text []byte) ([]byte, error) {
-	if bytes.Contains(text, []byte("<<:")) {
-		// The strict parser takes the override of a merged key for a repeat.
-		return yaml.YAMLToJSON(text)
-	}
-	return yaml.YAMLToJSONStrict(text)
 }
 
 // convertInBatches is convert for documents with long block lists. The parser
@@ -58,10 +49,11 @@ func convert(text []byte) ([]byte, error) {
 // converted a batch at a time on all cores, and spliced back in.
 //
 // The lists are found by indentation alone. Where that misleads, as inside a
-// string or across an alias, a part fails to parse or a token does not come
-// back as a list of its own, and ok is false.
+// string, a part fails to parse or a token does not come back as a list of its
+// own, and ok is false. So it is for text with aliases, which reach across parts
+// and must be measured as a whole.
 func convertInBatches(text []byte, size int) (converted []byte, ok bool) {
-	if len(text) <= size {
+	if len(text) <= size || mayAlias(text) {
 		return nil, false
 	}
 	var outline []byte
@@ -83,11 +75,11 @@ func convertInBatches(text []byte, size int) (converted []byte, ok bool) {
 		}
 		text = text[length:]
 	}
-	if len(lists) == 0 || alias.Match(outline) {
-		return nil, false // An alias could stand for a list, or for an anchor within one.
+	if len(lists) == 0 {
+		return nil, false
 	}
 
-	converted, err := convert(outline)
+	converted, err := convert(outline, &expansion{})
 	if err != nil {
 		return nil, false
 	}
@@ -134,7 +126,7 @@ func convertBatches(batches [][]byte) ([]byte, error) {
 				items[i] = rows
 				return nil
 			}
-			list, err := convert(batch)
+			list, err := convert(batch, &expansion{})
 			if err == nil {
 				items[i] = list[1 : len(list)-1]
 			}
@@ -154,7 +146,7 @@ func numberRows(batch []byte) (rows []byte, ok bool) {
 		if !isItem || depth != indent {
 			return nil, false
 		}
-		row := bytes.TrimSpace(line[depth+1:])
+		row := bytes.Trim(line[depth+1:], " \r\n")
 		if len(row) == 0 || row[0] != '[' || bytes.IndexByte(row, '"') >= 0 || !stdjson.Valid(row) {
 			return nil, false
 		}

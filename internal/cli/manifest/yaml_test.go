@@ -9,6 +9,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
+func convertText(text string) ([]byte, error) {
+	return convert([]byte(text), newExpansion([]byte(text)))
+}
+
 // checkBatches holds convertInBatches against convert, with every item in a
 // batch of its own, and reports whether the text was converted in batches.
 func checkBatches(t *testing.T, text string) bool {
@@ -17,7 +21,7 @@ func checkBatches(t *testing.T, text string) bool {
 	if !ok {
 		return false
 	}
-	plain, err := convert([]byte(text))
+	plain, err := convertText(text)
 	if err != nil {
 		t.Fatalf("batches accept %q, which is wrong: %v", text, err)
 	}
