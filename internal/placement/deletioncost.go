@@ -75,6 +75,11 @@ func (d *Decision) deletionCosts() ranking {
 			m.rankInProportion(slices.DeleteFunc(slices.Clone(keepers), func(k keeper) bool { return k.class.cohort != c }), ranks)
 		}
 	}
+	for _, k := range keepers {
+		if k.rollout != nil && k.rollout.shedding && k.ready && k.written != unwritten {
+			ranks[k.index] = k.written
+		}
+	}
 	return ranks
 }
 

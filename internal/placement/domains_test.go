@@ -257,3 +257,31 @@ func TestBadBoundsNameTheirField(t *testing.T) {
 		}
 	}
 }
+
+func TestNodeMinimumsLastThroughRollbacksBesideSkews(t *testing.T) {
+	for seed := range uint64(*seeds / 6) {
+		z, what := newPools(t, seed), fmt.Sprint("seed ", seed)
+		for n := range z.Nodes {
+			z.least[n] = 1
+		}
+		z.perNode(1, 99)
+		d := z.deploy(len(z.Nodes)+z.rng.IntN(3), 1+z.rng.IntN(4), 0)
+		if d.run(what, 1000); !d.done() || d.readyShortfall() > 0 {
+			continue
+		}
+		d.rollTo(1)
+		worst := d.run(what, 1+z.rng.IntN(5))
+		// The operator sees a pod turn Ready, and the Deployment sees that only with the rollback.
+		d.apply(d.decide())
+		for _, p := range d.inFlight() {
+			d.bindAnywhere(p)
+			d.apply(d.decide())
+			bind(p, p.Spec.NodeName)
+		}
+		d.apply(d.decide())
+		d.rollTo(0)
+		if worst = max(d.readyShortfall(), worst, d.run(what, 1000)); worst > 0 || !d.done() {
+			t.Errorf("%s: the minimums lacked %d Ready pods; finished: %v", what, worst, d.done())
+		}
+	}
+}

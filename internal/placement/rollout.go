@@ -31,6 +31,9 @@ type rollout struct {
 	// fillers the number of new pods that this leaves for places that none needs.
 	blockers map[*pod]bool
 	fillers  int
+	// shedding says that the Deployment is about to remove old pods. Were it rolled back
+	// first, it would remove new ones instead, which must be those last to turn Ready.
+	shedding bool
 	// blocked says that nothing will happen until someone steps in.
 	blocked bool
 }
@@ -93,6 +96,7 @@ func (r *rollout) cohort() *cohort {
 // minimums need for later ones. It ranks the old pods, and notes why new ones wait.
 func (r *rollout) steer(d *Decision) (admitted, promised []seat) {
 	h := r.newHandover(d.current)
+	r.shedding = h.surplus > 0 && r.deployment.MaxUnavailable == 0
 	seats, fillers := h.prioritize(r.seats), r.fillers
 	reseat(seats)
 	m, spec, leading := d.model, d.model.spec, h.neededAreStarting()

@@ -180,7 +180,19 @@ func (d *day) rollOn() outcome {
 	return d.rollout()
 }
 
+// awaitRanking waits for a decision on the pods as they are. One that has just turned
+// Ready is still the first to go until then.
+func (d *day) awaitRanking() {
+	d.patch(d.pp, `{"spec":{"perNode":{"overrides":[{"selector":{"matchLabels":{"no-node":"%d"}}}]}}}`, d.pp.Generation)
+	generation := d.pp.Generation
+	d.eventually("the generation", fmt.Sprint(generation), func() string {
+		d.condition(d.pp, v1alpha1.ConditionReady)
+		return fmt.Sprint(d.pp.Status.SolvedGeneration)
+	})
+}
+
 func (d *day) rescale() outcome {
+	d.awaitRanking()
 	d.scaleTo(d.someReplicas())
 	// A share is of the new size at once.
 	return outcome{lasts: true, throughout: d.share == 0}
