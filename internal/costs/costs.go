@@ -148,10 +148,6 @@ func mentionAll(l source.Loader, s *problem.Side, names []string, at func(int) p
 	return points, nil
 }
 
-func tableOptions(l source.Loader, columns []string) table.CostOptions {
-	return table.CostOptions{Words: l.Words, Maximize: l.Spec.Objective == v1alpha1.ObjectiveMaximize, Columns: columns}
-}
-
 // namesBytes is what the names in a table take, with the points that it is the first to name.
 func namesBytes(s *problem.Side, names []string) (bytes int) {
 	for _, name := range names {

@@ -91,7 +91,7 @@ func readMatrixPart(l source.Loader, path *field.Path, ref v1alpha1.ConfigMapKey
 	part.Matrix, part.at, err = source.ReadTable(l, path, ref, source.Form[table.Matrix]{
 		Row: budget.Point, Cell: budget.Cell,
 		Parse: func(f table.File, _ []string, limits table.Limits) (*table.Matrix, error) {
-			return table.ReadMatrix(f, tableOptions(l, nil), limits)
+			return table.ReadMatrix(f, l.CostOptions(nil), limits)
 		},
 	})
 	if err != nil {

@@ -57,7 +57,7 @@ func readPairs(ctx context.Context, l source.Loader) (kind, error) {
 		read, at, err := source.ReadTable(l, c.path.Index(i), entry.ConfigMap, source.Form[table.Pairs]{
 			Row: budget.Pair, Cell: budget.Cell, MinColumns: 3, MaxColumns: 3,
 			Parse: func(f table.File, columns []string, limits table.Limits) (*table.Pairs, error) {
-				return table.ReadPairs(f, tableOptions(l, columns), limits)
+				return table.ReadPairs(f, l.CostOptions(columns), limits)
 			},
 		})
 		if err == nil {
@@ -78,7 +78,7 @@ func (c *pairs) readChoices(ctx context.Context, l source.Loader) error {
 		read, at, err := source.ReadTable(l, c.path.Index(i), entry.ConfigMap, source.Form[table.Choices]{
 			Row: budget.Pair, Cell: budget.Cell, MinColumns: 2, MaxColumns: maxColumns,
 			Parse: func(f table.File, columns []string, limits table.Limits) (*table.Choices, error) {
-				return table.ReadChoices(f, tableOptions(l, columns), isRight, limits)
+				return table.ReadChoices(f, l.CostOptions(columns), isRight, limits)
 			},
 		})
 		if err == nil {

@@ -1,6 +1,9 @@
 package problem
 
 import (
+	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -23,10 +26,15 @@ func (p *Problem) Mention(s *Side, name string, at func() Origin) (int, error) {
 	case !p.mayLack(s, name):
 		return Absent, p.unknown(s, name, at(), true)
 	}
+	p.ignore(s, name, at)
+	return Absent, nil
+}
+
+// ignore warns if a name that is left out looks like a point's, and nothing else has been.
+func (p *Problem) ignore(s *Side, name string, at func() Origin) {
 	if like := s.lookalike(name); like != "" && len(p.Warnings) == 0 {
 		p.Warn(at().Path, "%s was ignored, though it looks like the %s point %s", words.Quote(name), s.Name, words.Quote(like))
 	}
-	return Absent, nil
 }
 
 func (p *Problem) opposite(s *Side) *Side {
@@ -45,7 +53,10 @@ func (p *Problem) mayLack(s *Side, name string) bool {
 // unknown reports that a name is not that of a point.
 func (p *Problem) unknown(s *Side, name string, at Origin, ignorable bool) error {
 	hint, other, like := "", p.opposite(s), s.lookalike(name)
+	column := s.columnWith(name)
 	switch {
+	case column != "":
+		hint, ignorable = fmt.Sprintf("; it is in the column %s, which %s.pointsFrom[].configMap.nameColumn can make the names", words.Quote(column), s.Path()), false
 	case like != "":
 		hint = "; it has " + words.Quote(like)
 	case other.Find(name) != Absent:
@@ -55,6 +66,18 @@ func (p *Problem) unknown(s *Side, name string, at Origin, ignorable bool) error
 		hint += "; to leave such pairs out, set spec.cost.ignoreUnknown"
 	}
 	return at.child(string(s.Name)).Invalid("%s has no point named %s%s", s.Path(), words.Quote(name), hint)
+}
+
+// columnWith returns the column in which a table of points has some text, or "".
+func (s *Side) columnWith(text string) string {
+	for i := s.inline(); i < len(s.Points) && !s.Live; i++ {
+		for _, key := range slices.Sorted(maps.Keys(s.Points[i].Labels)) {
+			if s.Points[i].Labels[key] == text {
+				return key
+			}
+		}
+	}
+	return ""
 }
 
 // fold gives one form to names that people would take for the same: those that differ

@@ -85,7 +85,11 @@ func (p *Problem) resolvePairs(name string, inline []v1alpha1.Pair, rows []Row, 
 			return nil, nil, p.unknown(p.Left, row.Left, row.At, skipAbsent)
 		case pair.Right == Absent && (!skipAbsent || !p.mayLack(p.Right, row.Right)):
 			return nil, nil, p.unknown(p.Right, row.Right, row.At, skipAbsent)
-		case pair.Left != Absent && pair.Right != Absent && !seen[pair]:
+		case pair.Left == Absent:
+			p.ignore(p.Left, row.Left, func() Origin { return row.At })
+		case pair.Right == Absent:
+			p.ignore(p.Right, row.Right, func() Origin { return row.At })
+		case !seen[pair]:
 			seen[pair], pairs = true, append(pairs, pair)
 			if !skipAbsent {
 				origins = append(origins, row.At)

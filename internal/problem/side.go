@@ -25,6 +25,8 @@ type Side struct {
 	// GroupOf is nil on a side without groups. It holds indices into Groups, or solver.NoGroup.
 	GroupOf []int
 	Groups  []Group
+	// Heading is what the first table to name the points calls them, if anything.
+	Heading string
 	// Live says that some points are nodes or pods, which come and go.
 	Live bool
 

@@ -21,6 +21,7 @@ var flagWords = []string{
 	"set spec.cost.metric to Haversine", "add --metric Haversine",
 	"set spec.cost.ignoreUnknown", "add --ignore-unknown",
 	"give the table in spec.cost.matrixFrom", "give the table with --matrix", "give it in spec.cost.matrixFrom", "give it with --matrix",
+	"give it in spec.cost.pairsFrom", "give it with --pairs",
 	"give costs in spec.cost by matrix, pairs, default or expression", "give costs with --matrix, --pairs, --choices, --default-cost or --cost-expression",
 	"list it in spec.forbid and give it an ordinary cost", "write NA for its cost",
 	"configMap.nameColumns", "--SIDE-name-columns", "configMap.nameColumn", "--SIDE-name-column",
@@ -54,7 +55,7 @@ func InFlags(message string, ownBounds [2]bool) string {
 			}
 			pairs = append(pairs, "the "+bound+" in spec."+side, setting, "spec."+side+"."+bound, flag)
 		}
-		pairs = append(pairs, "to spec."+side, "to --"+side, "spec."+side, "the "+side+" side")
+		pairs = append(pairs, "spec."+side+".pointsFrom[].configMap.nameColumn", "--"+side+"-name-column", "to spec."+side, "to --"+side, "spec."+side, "the "+side+" side")
 	}
 	specific := strings.NewReplacer("SIDE", table, "COLUMNS", columnFlags[table])
 	for _, text := range flagWords {

@@ -46,10 +46,20 @@ func ReadTable[T any, P interface {
 	for _, warning := range P(read).Read().Warnings {
 		l.Warn(path, "%s", warning)
 	}
+	for i, side := range l.Sides() {
+		side.Heading = cmp.Or(side.Heading, P(read).Read().Headings[i])
+	}
 	if l.OnTable != nil {
 		err = l.OnTable(ref, P(read))
 	}
 	return read, problem.Origin{Path: path, File: file.Name}, err
+}
+
+// CostOptions returns those for a table of costs or of pairs.
+func (l Loader) CostOptions(columns []string) table.CostOptions {
+	return table.CostOptions{
+		Words: l.Words, Maximize: l.Spec.Objective == v1alpha1.ObjectiveMaximize, Columns: columns, Headings: [2]string{l.Left.Heading, l.Right.Heading},
+	}
 }
 
 func (f Form[T]) columns(path *field.Path, given *[]intstr.IntOrString) (columns []string, _ error) {
@@ -88,6 +98,9 @@ func (configMaps) addPoints(l *pointLoader, path *field.Path, entry *v1alpha1.Po
 	if err != nil {
 		return err
 	}
+	if !slices.Contains([]string{"name", "id"}, strings.ToLower(read.NameColumn)) {
+		l.side.Heading = cmp.Or(l.side.Heading, read.NameColumn)
+	}
 	bytes := 0
 	for _, row := range read.Points {
 		bytes += budget.Point + len(row.Name) + budget.Coordinate*len(row.Coordinates)
@@ -117,7 +130,7 @@ func (l Loader) pairRows(ctx context.Context, name string, sources []v1alpha1.Ta
 		return l.Left.Find(name) != problem.Absent || l.Right.Find(name) != problem.Absent
 	}
 	form := Form[table.PairList]{2 * budget.Pair, budget.Cell, 2, 2, func(f table.File, columns []string, limits table.Limits) (*table.PairList, error) {
-		return table.ReadPairList(f, columns, isPoint, limits)
+		return table.ReadPairList(f, l.CostOptions(columns), isPoint, limits)
 	}}
 	for i, source := range sources {
 		read, at, err := ReadTable(l, problem.SpecPath.Child(name).Index(i), source.ConfigMap, form)

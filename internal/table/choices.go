@@ -32,6 +32,9 @@ func ReadChoices(f File, opts CostOptions, isRight func(string) bool, limits Lim
 			}
 		}
 		t.Left, t.Right, t.Reading = left.names, right.names, s.reading(s.describe(columns))
+		if s.header != nil {
+			t.Headings[0] = s.header[columns[0]]
+		}
 		return t, s.end()
 	})
 }
@@ -51,8 +54,8 @@ func (s *sheet) choices(t *Choices, columns []int, opts CostOptions, left, right
 	switch {
 	case len(s.cells) > s.width:
 		names = append(names, s.cells[s.width:]...)
-	case len(names) == 1 && s.header != nil: // A form's ranking question puts all in one cell.
-		names = strings.Split(names[0], ";")
+	case len(names) == 1 && s.header != nil:
+		names = s.splitRanking(columns[1])
 	}
 	chosen := map[int32]bool{}
 	for i, name := range names {
@@ -80,4 +83,25 @@ func (s *sheet) choices(t *Choices, columns []int, opts CostOptions, left, right
 		return &Error{File: s.file, Cause: fmt.Errorf("%w: it has more than %d choices", ErrTooLarge, s.limits.Rows)}
 	}
 	return nil
+}
+
+// splitRanking takes apart a cell that holds all of a row's choices, as a form's
+// ranking question or a printed list does.
+func (s *sheet) splitRanking(column int) []string {
+	cell := s.cells[column]
+	switch {
+	case strings.HasPrefix(cell, "[") && strings.HasSuffix(cell, "]") && len(cell) > 1:
+		names := strings.Split(cell[1:len(cell)-1], ",")
+		for i, name := range names {
+			names[i] = strings.Trim(name, ` '"`)
+		}
+		return names
+	case strings.Contains(cell, ";"):
+		return strings.Split(cell, ";")
+	case strings.Contains(cell, ">"):
+		return strings.Split(cell, ">")
+	case strings.Contains(cell, ",") && len(s.warnings) == 0:
+		s.warnAt(s.row, column, "%s was read as a ranking; if it is one name, add a column for a second choice", quote(cell))
+	}
+	return strings.Split(cell, ",")
 }

@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -41,7 +40,7 @@ func (s *sheet) startChoices(selectors []string, isRight func(string) bool) ([]i
 	} else {
 		s.startBelow(top)
 	}
-	columns := s.choiceColumns(data)
+	columns := s.choiceColumns(data, isRight)
 	if len(columns) < 2 {
 		return nil, s.faultAt(top.row, -1, "there is no column of names before the choices"+choiceColumnsAdvice)
 	}
@@ -71,7 +70,7 @@ func isChooser(cells []string, below []sampledRow, isRight func(string) bool) (d
 	}
 }
 
-func (s *sheet) choiceColumns(data []sampledRow) []int {
+func (s *sheet) choiceColumns(data []sampledRow, isRight func(string) bool) []int {
 	var ranked, others []int
 	for column := range s.width {
 		heading, cells := "", slices.DeleteFunc(columnOf(data, column), func(cell string) bool { return cell == "" })
@@ -83,7 +82,7 @@ func (s *sheet) choiceColumns(data []sampledRow) []int {
 		case len(cells) > 0 && all(cells, timestamp.MatchString) && len(ranked) == 0 && len(others) < 2 && !choiceWords.in(heading):
 		case choiceWords.in(heading) && !keyWords.has(lastWord(heading)) && !remarkWords.in(heading) && (column > 0 || hasDigit(heading) || len(wordsOf(heading)) > 1):
 			ranked = append(ranked, column)
-		case (len(ranked) == 0 || len(others) == 0) && !remarkWords.in(heading):
+		case !remarkWords.in(heading):
 			others = append(others, column)
 		}
 	}
@@ -98,15 +97,57 @@ func (s *sheet) choiceColumns(data []sampledRow) []int {
 		}
 		return others
 	}
-	rank := func(column int) string { return fmt.Sprintf("%9s", ordinal.FindString(s.header[column])) }
-	if all(s.names(ranked), hasDigit) {
-		slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(rank(a), rank(b)) })
-	}
 	called := slices.DeleteFunc(slices.Clone(others), func(column int) bool { return !isNameWord(lastWord(s.header[column])) })
 	if len(called) != 1 {
 		called = others
 	}
-	return append(called[:1:1], ranked...)
+	others = slices.DeleteFunc(slices.Clone(others), func(column int) bool { return column == called[0] })
+	return append(called[:1:1], s.inRankOrder(s.withUnmarked(ranked, others, data, isRight))...)
+}
+
+// withUnmarked adds to the columns whose headers say that they are choices those that
+// hold the same names, or come before a second choice. It warns of any after them.
+func (s *sheet) withUnmarked(ranked, others []int, data []sampledRow, isRight func(string) bool) []int {
+	chosen := map[string]bool{}
+	for _, column := range ranked {
+		for _, cell := range columnOf(data, column) {
+			chosen[cell] = cell != ""
+		}
+	}
+	second := func(column int) bool {
+		return secondWords.in(s.header[column]) || ordinal.FindString(s.header[column]) == "2"
+	}
+	lacksFirst := second(ranked[0]) && !slices.ContainsFunc(s.names(ranked), func(name string) bool {
+		return ordinal.FindString(name) == "1" || strings.Contains(strings.ToLower(name), "first")
+	})
+	first := ranked[0]
+	for _, column := range others {
+		cells := slices.DeleteFunc(columnOf(data, column), func(cell string) bool { return cell == "" })
+		known := count(cells, func(cell string) bool { return chosen[cell] || isRight(cell) })
+		// Years and row numbers can be among choices that are numbers by chance.
+		alike := 2*known > len(cells) && (column > first || !all(cells, isNumber))
+		switch {
+		case alike || (lacksFirst && column == first-1):
+			ranked = append(ranked, column)
+		case column > first && len(cells) > 0 && !all(cells, isEmail):
+			s.warnAt(s.headerRow, column, "this was not read as a choice"+choiceColumnsAdvice)
+		}
+	}
+	slices.Sort(ranked)
+	return ranked
+}
+
+// inRankOrder goes by the numbers in the headers, if each has one of its own.
+func (s *sheet) inRankOrder(columns []int) []int {
+	rank := func(column int) float64 { return numbersOf([]string{ordinal.FindString(s.header[column])})[0] }
+	var ranks []float64
+	for _, column := range columns {
+		ranks = append(ranks, rank(column))
+	}
+	if distinct(ranks) {
+		slices.SortFunc(columns, func(a, b int) int { return cmp.Compare(rank(a), rank(b)) })
+	}
+	return columns
 }
 
 var isNameWord = oneOf("name", "nom", "nombre", "nome", "naam")
@@ -119,19 +160,20 @@ func lastWord(cell string) string {
 // checkChoices warns of columns whose header does not say that they are choices, and
 // whose cells suggest otherwise.
 func (s *sheet) checkChoices(columns []int, data []sampledRow, isRight func(string) bool) {
-	if len(data) < 3 || len(columns) < 3 || (s.header != nil && choiceWords.in(s.header[columns[1]])) {
+	if len(data) < 2 || len(columns) < 3 || (s.header != nil && slices.ContainsFunc(s.names(columns[1:]), choiceWords.in)) {
 		return
 	}
 	firsts, later := columnOf(data, columns[1]), []string{}
 	for _, column := range columns[2:] {
 		later = append(later, columnOf(data, column)...)
 	}
+	numbered := consecutive(numbersOf(columnOf(data, columns[0]))) && len(slices.Compact(slices.Sorted(slices.Values(firsts)))) == len(firsts)
 	isRank := func(v float64) bool { return math.IsNaN(v) || (isInteger(v) && v < float64(len(columns))) }
 	cells := slices.DeleteFunc(slices.Concat(firsts, later), func(cell string) bool { return cell == "" })
 	switch {
-	case s.header != nil && !isNumber(s.header[columns[1]]) && all(cells, isNumber) && all(numbersOf(cells), isRank):
+	case len(data) > 2 && s.header != nil && !isNumber(s.header[columns[1]]) && all(cells, isNumber) && all(numbersOf(cells), isRank):
 		s.warnAt(s.headerRow, -1, "the cells were read as the names of choices; if they are ranks, give the table in spec.cost.matrixFrom")
-	case !slices.ContainsFunc(firsts, func(cell string) bool { return isRight(cell) || slices.Contains(later, cell) }) && len(data) >= 5,
+	case !slices.ContainsFunc(firsts, func(cell string) bool { return isRight(cell) || slices.Contains(later, cell) }) && (len(data) >= 5 || numbered),
 		s.header != nil && isHeading(s.header[columns[1]]) && keyWords.in(s.header[columns[1]]):
 		s.warnAt(data[0].row, columns[1], "this column was read as first choices, but has none of the later ones"+choiceColumnsAdvice)
 	}

@@ -208,7 +208,7 @@ func (s *sheet) checkColumns(c *pointColumns, data []sampledRow, opts PointOptio
 		}
 		values := numbersOf(slices.DeleteFunc(cells, func(cell string) bool { return cell == "" }))
 		counts := len(values) > 0 && all(values, func(v float64) bool { return isInteger(v) && v >= 0 })
-		if !counts || opts.Uses == nil || slices.ContainsFunc(label.keys, opts.Uses) || slices.Contains(c.name, label.column) {
+		if !counts || traitWords.in(name) || costWords.starts(name) || opts.Uses == nil || slices.ContainsFunc(label.keys, opts.Uses) || slices.Contains(c.name, label.column) {
 			continue
 		}
 		// Small whole numbers that are all that a table says of its points have no other use.

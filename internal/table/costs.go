@@ -13,6 +13,9 @@ type CostOptions struct {
 	Maximize bool
 	// Columns, unless nil, are those to read, by name or by number from 1.
 	Columns []string
+	// Headings are what other tables call the left and the right points. Columns that
+	// are called the same are read as those.
+	Headings [2]string
 }
 
 // NotAllowed is the cost of a pair that a table rules out.

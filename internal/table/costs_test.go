@@ -61,7 +61,7 @@ func TestPairs(t *testing.T) {
 		",from,to,km,note\n0,a,7,,x\n1,b,7,1.5,\n2,a,8,2,",
 	} {
 		got, err := ReadPairs(file(text), words, Limits{})
-		if diff := cmp.Diff(want, got, cmpopts.EquateNaNs(), cmpopts.IgnoreFields(Pair{}, "Row"), cmpopts.IgnoreFields(Reading{}, "Layout")); err != nil || diff != "" {
+		if diff := cmp.Diff(want, got, cmpopts.EquateNaNs(), cmpopts.IgnoreFields(Pair{}, "Row"), cmpopts.IgnoreFields(Reading{}, "Layout", "Headings")); err != nil || diff != "" {
 			t.Errorf("%q: %v (-want +got):\n%s", text, err, diff)
 		}
 	}

@@ -40,13 +40,19 @@ func TestMatrixLayouts(t *testing.T) {
 		{"4,,\n1,2,3", ",1,2,3;1,4,,;2,1,2,3", ""},
 		{"Inf,2\nNA,#N/A", ",1,2;1,NA,2;2,NA,NA", ""},
 		{"1,2,3\n2,1,3\n3,2,1", ",1,2,3;1,1,2,3;2,2,1,3;3,3,2,1", ""},
-		{"0,1,2\n5,6,7\n4,4,1\n2,8,3", ",1,2,3;1,0,1,2;2,5,6,7;3,4,4,1;4,2,8,3", either},
+		{"0,1,2\n5,6,7\n4,4,1\n2,8,3", ",0,1,2;1,5,6,7;2,4,4,1;3,2,8,3", either},
 		{",5,3\n4,,8\n6,2,", ",1,2,3;1,,5,3;2,4,,8;3,6,2,", ""},
 		{",5,3\n5,,8\n3,8,", ",1,2,3;1,,5,3;2,5,,8;3,3,8,", either},
 		{",1,2\n1,,8\n2,8,", ",1,2;1,,8;2,8,", ""},
 		{"about 4,7,5\n2,8,1", "name,7,5;2,8,1", either},
 		{",101,205\n17,1,8\n40,8,2", "name,101,205;17,1,8;40,8,2", ""},
 
+		{",,,\n,,p,q\n,a,1,2\n,b,3,4", ",p,q;a,1,2;b,3,4", ""},
+		{",who,p,q\n0,a,1,2\n1,b,3,4", ",p,q;a,1,2;b,3,4", ""},
+		{"task,p,q\nworker,,\na,1,2\nb,3,4", ",p,q;a,1,2;b,3,4", ""},
+		{"worker,task,cost\n1,7,2", ",task,cost;1,7,2", "looks like pairs"},
+		{",p,q,Min\na,1,2,1\nb,4,2,2\nc,3,9,3", ",p,q,Min;a,1,2,1;b,4,2,2;c,3,9,3", "column of extremes"},
+		{",Kennung,p\na,101,2\nb,102,2\nc,103,9", ",Kennung,p;a,101,2;b,102,2;c,103,9", "identifiers"},
 		{"V1,V2\n4,1\n2,7", ",V1,V2;1,4,1;2,2,7", ""},
 		{"# p,q\n4.5,1\n4.5,7", ",p,q;1,4.5,1;2,4.5,7", ""},
 		{"sand,lime\n4,1\n2,7", ",sand,lime;1,4,1;2,2,7", either},
@@ -72,6 +78,11 @@ func TestPairLayouts(t *testing.T) {
 	const want = "left,right,cost;a,p,4;b,q,1"
 	checkLayouts(t, func(f File) (*Pairs, error) { return ReadPairs(f, CostOptions{}, Limits{}) }, []layout{
 		{"a p 4\nb q 1", want, ""},
+		{"0,1,2\na,p,4\nb,q,1", want, ""},
+		{"\"x\" \"y\" \"v\"\n\"1\" a p 4\n\"2\" b q 1", want, ""},
+		{"a,p,4\nb,q,1\nTotal,All,5", "t.csv, row 3, column 1: this looks like a row of totals", ""},
+		{"who,minutes,tour\na,4,201", "left,right,cost;a,4,201", "looks like costs"},
+		{"name,x,y\na,4,2\nb,3,1", "left,right,cost;a,4,2;b,3,1", "if this is a matrix"},
 		{"who,what,cost,team\na,p,4,x\nb,q,1,y", want, ""},
 		{"who,what,note,cost\na,p,x,4\nb,q,y,1", want, ""},
 		{"from,to,km in 2030\na,p,4\nb,q,1", want, ""},
@@ -113,6 +124,12 @@ func TestChoiceLayouts(t *testing.T) {
 		{"2030-01-05,ana,maps,bees\n2030-01-06,ben,bees,", want, ""},
 		{"ID,Start time,Name,Rank the projects\n1,1/5/30 9:00,ana,maps;bees;\n2,1/5/30 9:10,ben,bees;", want, ""},
 		{"choice 2,choice 1,who\nbees,maps,ana\n,bees,ben", want, ""},
+		{"name,Which do you like most?,What is your second choice?\nana,maps,bees\nben,bees,", want, ""},
+		{"name,Class,First choice,Otherwise\nana,7a,maps,bees\nben,7b,bees,", want, ""},
+		{"name,First choice,Otherwise\nana,maps,bees", header + "ana,maps", "not read as a choice"},
+		{"name,ranking\nana,maps > bees\nben,['bees']", want, ""},
+		{"name,ranking\nana,\"maps, bees\"\nben,bees", want, "read as a ranking"},
+		{"1,ana,maps\n2,ben,maps", header + "1,ana,maps;2,ben,maps", "read as first choices"},
 		{"s1,7,3\ns2,4,9", header + "s1,7,3;s2,4,9", ""},
 		{"name,first,second,third\nana,maps,,maps\nben,,bees\ncy", header + "ana,maps;ben,,bees;cy,", "chosen twice"},
 		{"name,maps,bees\na,1,2\nb,2,1\nc,1,2", header + "a,1,2;b,2,1;c,1,2", "if they are ranks"},
@@ -122,9 +139,13 @@ func TestChoiceLayouts(t *testing.T) {
 
 func TestPairListLayouts(t *testing.T) {
 	const want = "left,right;a,p"
-	checkLayouts(t, func(f File) (*PairList, error) { return ReadPairList(f, nil, oneOf("a", "p"), Limits{}) }, []layout{
+	checkLayouts(t, func(f File) (*PairList, error) {
+		return ReadPairList(f, CostOptions{Headings: [2]string{"Paper", "Reviewer"}}, oneOf("a", "p", "q"), Limits{})
+	}, []layout{
 		{"a,p\na,p", want, ""},
 		{"paper,reviewer,reason\na,p,same lab", want, ""},
+		{"id,reviewer,paper\n1,p,a", want, ""},
+		{"who,conflict 1,conflict 2\na,p,q", want, "names points but was not read"},
 		{"right,left\np,a", want, ""},
 		{"paper,reviewer", "left,right", ""},
 		{"zed,ivy", "left,right", "names no point"},
@@ -145,6 +166,7 @@ func TestPointLayouts(t *testing.T) {
 		{"name,x,maxPapers\na,1,3", "name,x,maxPapers;a,1,3", "configMap.capacityColumn"},
 		{"name,x,Bedarf\na,1,3", "name,x,Bedarf;a,1,3", "configMap.demandColumn"},
 		{"name,miejsca\na,3\nb,3", "name,miejsca;a,3;b,3", "configMap.capacityColumn"},
+		{"name,price\na,20\nb,30", "name,price;a,20;b,30", ""},
 		{"name,limit\na,3\nb,3", "name,limit;a,3;b,3", ""},
 		{"name,x,max speed\na,1,3.5", "name,x,max speed;a,1,3.5", ""},
 		{"ana,red\nben,red", "ana,red;ben,red", "looks like a point"},

@@ -2,6 +2,7 @@ package table
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -12,16 +13,19 @@ import (
 // maxMargins is how many lines at the end of a matrix are looked at.
 const maxMargins = 4
 
+// rounding allows for a sheet that saves a number as it shows it.
+const rounding = 0.005
+
 func isSummary(name string) bool {
 	found := wordsOf(name)
 	return len(found) <= 3 && slices.ContainsFunc(found, summaryWords.has) && !hasDigit(name)
 }
 
-// isBound passes over "Max" and "Min", which are also people.
+// person matches names that start as a bound's does.
+var person = regexp.MustCompile(`\AM(ax|in)(\z|[ -]\p{Lu})`)
+
 func isBound(name string) bool {
-	found := wordsOf(name)
-	person := len(found) > 0 && len(found[0]) == len("max") && name[0] == 'M' && name != "MAX" && name != "MIN" && !nouns.in(name)
-	return !person && !hasDigit(name) && (capacityWords.starts(name) || demandWords.starts(name))
+	return !person.MatchString(name) && !hasDigit(name) && len(wordsOf(name)) <= 3 && (capacityWords.in(name) || demandWords.in(name))
 }
 
 // axis is the rows or the columns of a matrix, each of some length.
@@ -31,25 +35,25 @@ type axis struct {
 	at     func(line, i int) float64
 }
 
-// summarizes reports whether a line is the sum, or the mean, of the others throughout,
+// summarizes reports whether a line is the sum, the mean, the least or the greatest of the others throughout,
 // and in how many different values that shows.
 func (a axis) summarizes(line int, others []int) (how string, evidence int) {
-	sums, means, seen := true, true, map[float64]bool{}
-	for i := 0; i < a.length && (sums || means); i++ {
-		sum, count := 0.0, 0.0
+	sums, means, minima, maxima, seen := true, true, true, true, map[float64]bool{}
+	for i := 0; i < a.length && (sums || means || minima || maxima); i++ {
+		sum, count, least, most := 0.0, 0.0, math.Inf(1), math.Inf(-1)
 		for _, other := range others {
 			if v := a.at(other, i); math.Abs(v) < math.MaxFloat64 {
-				sum, count = sum+v, count+1
+				sum, count, least, most = sum+v, count+1, min(least, v), max(most, v)
 			}
 		}
 		v := a.at(line, i)
 		if count == 0 || math.IsNaN(v) {
 			continue
 		}
-		const rounding = 0.005 // A sheet saves a number as it shows it.
 		near := func(want float64) bool { return math.Abs(want-v) <= rounding*math.Abs(want) }
-		sums, means = sums && near(sum), means && near(sum/count)
-		if slices.ContainsFunc(others, func(other int) bool { return a.at(other, i) != v && !math.IsNaN(a.at(other, i)) }) && count > 1 {
+		sums, means = sums && near(sum), means && (near(sum/count) || (!isInteger(v) && math.Round(10*sum/count) == 10*v))
+		minima, maxima = minima && v == least, maxima && v == most
+		if least < most {
 			seen[v] = true
 		}
 	}
@@ -58,9 +62,21 @@ func (a axis) summarizes(line int, others []int) (how string, evidence int) {
 		return "totals", len(seen)
 	case means:
 		return "means", len(seen)
+	case (minima || maxima) && len(seen) > 2:
+		return "extremes", len(seen)
 	default:
 		return "", 0
 	}
+}
+
+// startsWithIdentifiers reports whether the first line counts up, far above the second.
+func (a axis) startsWithIdentifiers() bool {
+	for i := 0; i < a.length && len(a.names) > 1; i++ {
+		if v := a.at(0, i); !isInteger(v) || v != a.at(0, 0)+float64(i) || !(v > 10*math.Abs(a.at(1, i))) {
+			return false
+		}
+	}
+	return a.length > 2 && len(a.names) > 1 && !inSeries(a.names[0], a.names)
 }
 
 // margin returns the first line that looks like one and what it holds, or -1. It is
@@ -70,7 +86,7 @@ func (a axis) margin() (line int, holds string, sure bool) {
 	outer := func(i int) bool { return i == 0 || i >= n-maxMargins }
 	var plain, named []int
 	for i, name := range a.names {
-		if outer(i) && (isSummary(name) || isBound(name) || (i == 0 && keyWords.has(strings.ToLower(name)))) {
+		if outer(i) && (isSummary(name) || isBound(name) || (i == 0 && (keyWords.has(strings.ToLower(name)) || a.startsWithIdentifiers()))) {
 			named = append(named, i)
 		} else {
 			plain = append(plain, i)
@@ -149,4 +165,19 @@ func (t *Points) endsInTotal() bool {
 		}
 	}
 	return empty && len(wordsOf(t.Points[n-1].Name)) == 1 || empty && strings.Contains(strings.ToLower(t.Points[n-1].Name), "total")
+}
+
+// endsInTotal reports whether the last pair is called a total, and is the sum of the rest.
+func (t *Pairs) endsInTotal() bool {
+	n := len(t.Pairs)
+	if n < 3 || !isSummary(t.Left[t.Pairs[n-1].Left]) {
+		return false
+	}
+	sum := 0.0
+	for _, p := range t.Pairs[:n-1] {
+		if p.Cost != NotAllowed {
+			sum += p.Cost
+		}
+	}
+	return math.Abs(sum-t.Pairs[n-1].Cost) <= rounding*math.Abs(sum)
 }

@@ -24,6 +24,7 @@ type edges struct {
 
 // startMatrix moves to the first row of costs, and returns the first column of them.
 func (s *sheet) startMatrix(opts CostOptions) (first int, _ error) {
+	s.skipColumns(opts)
 	rows, at := s.top.rows, s.top.header(oneOf())
 	onlyCosts := func(r sampledRow) bool { return len(r.cells) >= s.top.width && all(r.cells, opts.isCost) }
 	for at > 0 && onlyCosts(rows[at]) && onlyCosts(rows[at-1]) {
@@ -48,6 +49,8 @@ func (s *sheet) startMatrix(opts CostOptions) (first int, _ error) {
 	}
 	header, names, sure := true, true, true
 	switch {
+	case e.corner == "0" && e.frameHeader():
+		names, sure = false, false
 	case costRow && costColumn && opts.isCost(e.corner):
 		header, sure = e.numbersAreNames()
 		names = header
@@ -57,6 +60,9 @@ func (s *sheet) startMatrix(opts CostOptions) (first int, _ error) {
 		header, sure = e.areNames(e.row, e.column, e.wide)
 	case costColumn && !costRow && e.corner != "" && len(body) > 0:
 		names, sure = e.areNames(e.column, e.row, e.tall)
+	}
+	if header && names && width == 3 && costWords.in(e.row[1]) && isHeading(e.row[0]) {
+		s.warnAt(top.row, -1, "this was read as a matrix, but looks like pairs; if it is, give it in spec.cost.pairsFrom")
 	}
 	if !sure {
 		holds := map[bool]string{true: "names", false: "costs"}
@@ -69,11 +75,40 @@ func (s *sheet) startMatrix(opts CostOptions) (first int, _ error) {
 		return 0, s.faultAt(top.row, -1, "the header has only one cell; "+matrixLayout)
 	case !names:
 		s.header[0] = strings.TrimPrefix(s.header[0], "# ") // As NumPy writes it.
+	case len(body) > 1 && isHeading(body[0].cells[0]) && count(body[0].cells, filled) == 1:
+		s.scanner = body[0].after // A pivot table says what its rows are in a row of its own.
 	}
 	if names {
 		return 1, nil
 	}
 	return 0, nil
+}
+
+// skipColumns leaves out what comes before a column of names: empty columns, or
+// the numbers that a data frame gives its rows.
+func (s *sheet) skipColumns(opts CostOptions) {
+	rows, skip := s.top.rows, 0
+	for skip < s.top.width && all(columnOf(rows, skip), func(cell string) bool { return cell == "" }) {
+		skip++
+	}
+	if index := columnOf(rows, skip); index[0] == "" && consecutive(numbersOf(index[1:])) && !slices.ContainsFunc(columnOf(rows, skip+1), opts.isCost) {
+		skip++
+	}
+	if skip > 0 && skip < s.top.width && len(rows) > 1 && !all(columnOf(rows, skip), opts.isCost) {
+		scanner := rows[0].from.ahead()
+		scanner.skip = skip
+		if top := takeSample(scanner, oneOf()); len(top.rows) > 0 {
+			s.top = top
+		}
+	}
+}
+
+// frameHeader reports whether the first row is 0, 1, 2 and so on, as a data frame
+// calls columns that have no names, and the rest is unlike it.
+func (e edges) frameHeader() bool {
+	row := numbersOf(slices.Concat([]string{e.corner}, e.row))
+	column := numbersOf(slices.Concat([]string{e.corner}, e.column))
+	return len(row) > 2 && consecutive(row) && !consecutive(column) && all(e.column, CostOptions{}.isCost) && !e.permutes(row, 0)
 }
 
 // lacksCorner reports whether the header names only the columns of costs, as R and

@@ -1,17 +1,22 @@
 package table
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // PairList is a table of pairs that have no costs.
 type PairList struct{ Pairs }
+
+const pairListAdvice = "; name the columns of left and right with configMap.columns"
 
 var isFalse = oneOf("0", "false", "no", "n", "nein", "non", "falsch", "faux")
 
 // ReadPairList reads the first two columns of a table, or the given ones. The first
 // row is a header unless isPoint holds for one of its names, on either side.
-func ReadPairList(f File, columns []string, isPoint func(string) bool, limits Limits) (*PairList, error) {
+func ReadPairList(f File, opts CostOptions, isPoint func(string) bool, limits Limits) (*PairList, error) {
 	return read(f, limits, isPairWord, false, func(s *sheet) (*PairList, error) {
-		roles, err := s.startPairList(columns, isPoint)
+		roles, err := s.startPairList(opts, isPoint)
 		if err != nil {
 			return nil, err
 		}
@@ -31,12 +36,11 @@ func ReadPairList(f File, columns []string, isPoint func(string) bool, limits Li
 	})
 }
 
-func (s *sheet) startPairList(selectors []string, isPoint func(string) bool) ([]int, error) {
-	const advice = "; name the columns of left and right with configMap.columns"
+func (s *sheet) startPairList(opts CostOptions, isPoint func(string) bool) ([]int, error) {
 	// A first row with no known name may be about points that are gone, and is then like the rest.
 	isData := func(cells []string) bool { return slices.ContainsFunc(cells[:2], isPoint) || all(cells[:2], hasDigit) }
-	if selectors != nil {
-		return s.startAtColumns(selectors, isData)
+	if opts.Columns != nil {
+		return s.startAtColumns(opts.Columns, isData)
 	}
 	rows := s.top.rows
 	first := slices.IndexFunc(rows, func(r sampledRow) bool { return count(r.cells, filled) >= 2 })
@@ -48,28 +52,43 @@ func (s *sheet) startPairList(selectors []string, isPoint func(string) bool) ([]
 		s.startAt(top, s.top.width)
 	} else {
 		s.startBelow(top)
-		columns = columns[:0]
-		for column, name := range s.header {
-			if name != "" {
-				columns = append(columns, column)
-			}
-		}
-		left, right := slices.IndexFunc(s.header, oneOf("left")), slices.IndexFunc(s.header, oneOf("right"))
-		switch {
-		case left >= 0 && right >= 0:
-			columns = []int{left, right}
-		case s.header[0] == "" && first+1 < len(rows) && !isNumber(rows[first+1].cells[0]):
-			return nil, s.faultAt(top.row, 0, "this looks like a matrix, but must have a row for each pair")
-		case first+1 == len(rows) && !slices.ContainsFunc(s.header, isHeading):
-			s.warnAt(top.row, -1, "this names no point, so it was read as a header, and the table has no pairs")
-		case len(columns) > 2 && consecutive(numbersOf(columnOf(rows[first+1:], columns[0]))):
-			s.warnAt(top.row, columns[0], "this was read as the left points, but may number the rows"+advice)
+		var err error
+		if columns, err = s.pairListColumns(rows[first+1:], opts); err != nil {
+			return nil, err
 		}
 	}
-	for column := columns[1] + 1; column < s.width; column++ {
-		if slices.ContainsFunc(columnOf(rows[first:], column), isFalse) {
+	for column := slices.Max(columns) + 1; column < s.width; column++ {
+		cells := columnOf(rows[first:], column)
+		if slices.ContainsFunc(cells, isFalse) {
 			s.warnAt(top.row, column, "every row counts, even where this column says no; delete those rows")
+		} else if slices.ContainsFunc(cells, isPoint) && !all(cells, func(cell string) bool { return cell == "1" || !isPoint(cell) }) {
+			s.warnAt(top.row, column, "this names points but was not read; give each pair a row of its own"+pairListAdvice)
 		}
+	}
+	return columns, nil
+}
+
+func (s *sheet) pairListColumns(data []sampledRow, opts CostOptions) (columns []int, _ error) {
+	for _, headings := range [][2]string{{"left", "right"}, opts.Headings} {
+		if headed := s.headed(headings); headed != nil {
+			return headed, nil
+		}
+	}
+	for column, name := range s.header {
+		if name != "" {
+			columns = append(columns, column)
+		}
+	}
+	first, second := s.header[columns[0]], s.header[columns[1]]
+	switch {
+	case s.header[0] == "" && len(data) > 0 && !isNumber(data[0].cells[0]):
+		return nil, s.faultAt(s.headerRow, 0, "this looks like a matrix, but must have a row for each pair")
+	case len(data) == 0 && !slices.ContainsFunc(s.header, isHeading):
+		s.warnAt(s.headerRow, -1, "this names no point, so it was read as a header, and the table has no pairs")
+	case len(columns) > 2 && (keyWords.has(strings.ToLower(first)) || consecutive(numbersOf(columnOf(data, columns[0])))) && all(columnOf(data, columns[0]), isNumber):
+		s.warnAt(s.headerRow, columns[0], "this was read as the left points, but may number the rows"+pairListAdvice)
+	case opts.Headings[0] != opts.Headings[1] && (strings.EqualFold(first, opts.Headings[1]) || strings.EqualFold(second, opts.Headings[0])):
+		return []int{columns[1], columns[0]}, nil
 	}
 	return columns[:2], nil
 }

@@ -69,7 +69,13 @@ func (s *sheet) pairs(opts CostOptions) (*Pairs, error) {
 	if err := s.end(); err != nil {
 		return nil, err
 	}
+	if t.endsInTotal() {
+		return nil, s.faultAt(t.Pairs[len(t.Pairs)-1].Row, columns[0], "this looks like a row of totals; delete it, or rename the point")
+	}
 	t.Reading = s.reading(s.describe(columns))
+	if s.header != nil {
+		t.Headings = [2]string(s.names(columns))
+	}
 	return t, s.noPairAbove(t, columns, &left, &right)
 }
 

@@ -31,9 +31,17 @@ func (s *sheet) startPairs(opts CostOptions) ([]int, error) {
 	full := slices.IndexFunc(rows, func(r sampledRow) bool { return count(r.cells, filled) >= 3 })
 	if full >= 0 {
 		cells := rows[full].cells
+		if slices.Equal(cells, []string{"0", "1", "2"}) && !all(slices.Concat(columnOf(rows[full:], 0), columnOf(rows[full:], 1)), isNumber) {
+			s.startBelow(rows[full]) // A data frame whose columns have no names.
+			return []int{0, 1, 2}, nil
+		}
 		headed := isHeading(cells[0]) && isHeading(cells[1]) && !recurs(rows[full], rows[full+1:])
 		if cells[2] == "" || !opts.meantAsCost(cells[2]) || count(cells, isPairWord) > 1 || (headed && !isNumber(cells[2])) {
 			s.startBelow(rows[full])
+			if body := rows[full+1:]; rows[full].after.opensQuoted && len(body) > 1 && consecutive(numbersOf(columnOf(body, 0))) &&
+				all(body, func(r sampledRow) bool { return len(r.cells) == s.width+1 }) {
+				s.header, s.width = slices.Insert(s.header, 0, ""), s.width+1 // R numbers the rows.
+			}
 			return s.pairColumns(rows[full+1:], opts)
 		}
 	}
@@ -84,9 +92,12 @@ func (s *sheet) pairColumns(data []sampledRow, opts CostOptions) (_ []int, err e
 			open++
 		}
 	}
+	if headed := s.headed(opts.Headings); headed != nil && columns[0] < 0 && columns[1] < 0 && !slices.Contains(headed, columns[2]) {
+		open -= copy(columns, headed)
+	}
 	var others []int
 	for column, name := range s.header {
-		if name != "" && !isPairWord(name) {
+		if name != "" && !slices.Contains(columns, column) {
 			others = append(others, column)
 		}
 	}
@@ -132,9 +143,14 @@ func (s *sheet) checkCostPosition(data []sampledRow, columns []int) {
 	costs := numbersOf(columnOf(data, columns[2]))
 	for _, column := range columns[:2] {
 		names := numbersOf(columnOf(data, column))
-		called := s.header != nil && costWords.has(strings.ToLower(s.header[column])) && !costWords.in(s.header[columns[2]])
+		called := false
+		if s.header != nil {
+			name, cost := s.header[column], s.header[columns[2]]
+			matrix := column == columns[1] && isHeading(s.header[columns[0]]) && len(data) > 1 && !recurs(data[0], data[1:]) && (len(name) == 1 || inSeries(name, s.header))
+			called = !isHeading(name) && !costWords.in(cost) && (costWords.in(name) || isHeading(cost) || matrix)
+		}
 		if !slices.ContainsFunc(names, math.IsNaN) && len(data) > 0 && (called || (!all(names, isInteger) && all(costs, isInteger))) {
-			s.warnAt(data[0].row, column, "this column was read as names, but looks like costs"+pairColumnsAdvice)
+			s.warnAt(data[0].row, column, "this column was read as names, but looks like costs"+pairColumnsAdvice+", or if this is a matrix, give it in spec.cost.matrixFrom")
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -20,6 +21,8 @@ type scanner struct {
 	separator byte
 	// trial says that separator is a guess, to be given up on a sign that it is wrong.
 	trial bool
+	// skip is how many cells to leave out at the start of each row.
+	skip int
 	// lines counts the lines before rest.
 	lines int
 
@@ -56,7 +59,9 @@ func (s *scanner) next() bool {
 			s.cells = append(s.cells, cell)
 			blank = blank && cell == ""
 		}
-		if s.lines++; !blank {
+		s.lines++
+		if !blank {
+			s.cells = slices.Delete(s.cells, 0, min(s.skip, len(s.cells)-1))
 			return true
 		}
 	}

@@ -69,3 +69,12 @@ func (s *sheet) startAtColumns(selectors []string, isData func(cells []string) b
 	}
 	return columns, nil
 }
+
+// headed returns the columns of left and right, if the header calls both as other tables do.
+func (s *sheet) headed(headings [2]string) []int {
+	left, right := slices.IndexFunc(s.header, oneOf(headings[0])), slices.IndexFunc(s.header, oneOf(headings[1]))
+	if left < 0 || right < 0 || left == right {
+		return nil
+	}
+	return []int{left, right}
+}

@@ -52,6 +52,8 @@ type Table interface {
 type Reading struct {
 	// Layout words the columns that were used.
 	Layout string
+	// Headings are what the header calls the left and the right points, where it does.
+	Headings [2]string
 	// Empty says that there is no row of data, and Nameless that a matrix has only costs.
 	Empty, Nameless bool
 	// Warnings are about what could have been meant in another way.

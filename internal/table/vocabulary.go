@@ -17,18 +17,23 @@ var (
 		bidder submission teacher course supplier store warehouse plant mentor mentee candidate tenant server
 		von nach mitarbeiter aufgabe schüler projekt kunde de vers à employé tâche étudiant élève projet origen destino
 		trabajador tarea estudiante alumno proyecto aluno tarefa studente compito van naar taak`)
-	costWords = wordSet("cost score price distance km miles weight affinity bid rank kosten preis coût prix costo coste precio custo costi prijs")
+	costWords = wordSet(`cost score price distance km miles weight affinity bid rank rating preference hours minutes duration
+		kosten preis stunden minuten dauer entfernung coût prix heures durée costo coste precio horas minutos custo costi prijs`)
+	// traitWords name numbers that describe a point, and are no bound.
+	traitWords = wordSet("age year floor level grade priority size zone group tier class temp temperature speed alter jahr âge année edad año")
 	// remarkWords name columns that are there for people to read.
 	remarkWords = wordSet(`note comment remark reason description feedback anything notiz kommentar bemerkung anmerkung
 		remarque commentaire nota comentario observaciones opmerking`)
 	// summaryWords name what a spreadsheet or a pivot table adds in a margin.
-	summaryWords = wordSet(`total subtotal sum all average avg mean median overall summe gesamt gesamtergebnis ergebnis insgesamt
+	summaryWords = wordSet(`total subtotal sum all average avg mean median overall std stdev best ø summe gesamt gesamtergebnis ergebnis insgesamt
 		mittelwert durchschnitt somme moyenne suma promedio media média soma totale somma totaal gemiddelde summa totalt razem
 		итого всего 合計 総計 合计 总计`)
-	capacityWords = wordSet(`capacity capacities cap max maximum limit seats slots places spots quota supply kapazität plätze platz
+	capacityWords = wordSet(`capacity capacities cap max maximum limit seats slots places spots quota supply stock available angebot offre oferta kapazität plätze platz
 		obergrenze maximal capacité capacidad plazas cupo máximo límite capacidade vagas capacità posti massimo capaciteit plaatsen`)
-	demandWords = wordSet("demand min minimum required need needed bedarf mindestens demande besoin demanda mínimo minimo domanda vraag")
-	choiceWords = wordSet(`choice pref preference rank pick option wish first second third fourth fifth wahl wunsch erstwunsch
+	demandWords = wordSet("demand min minimum required need needed headcount bedarf mindestens demande besoin demanda mínimo minimo domanda vraag")
+	secondWords = wordSet("second nd zweitwunsch deuxième segunda seconda tweede")
+	choiceWords = wordSet(`choice pref preference rank pick option wish first second third fourth fifth favourite favorite preferred
+		backup alternate alternative ersatz wahl wunsch erstwunsch
 		zweitwunsch drittwunsch priorität choix vœu voeu opción preferencia elección escolha opção scelta keuze voorkeur`)
 )
 

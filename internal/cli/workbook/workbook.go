@@ -9,6 +9,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -52,7 +53,41 @@ func ToCSV(data []byte, sheet string, warn func(string)) (_ []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
+	checkBlanks(book, sheets[chosen], rows, warn)
 	return write(rows)
+}
+
+// checkBlanks warns of cells that are read as empty, though a spreadsheet shows a
+// number there. It loads the whole sheet, so it passes over a large one.
+func checkBlanks(book *excelize.File, sheet string, rows [][]string, warn func(string)) {
+	const small = 100_000
+	width := 0
+	for _, row := range rows {
+		width = max(width, len(row))
+	}
+	if len(rows)*width > small {
+		return
+	}
+	merges, _ := book.GetMergeCells(sheet) // A fault in the sheet has shown already.
+	for _, m := range merges {
+		if _, err := strconv.ParseFloat(m.GetCellValue(), 64); err == nil {
+			warn(fmt.Sprintf("the merged cells %s:%s count only as the first; unmerge and fill them", m.GetStartAxis(), m.GetEndAxis()))
+			return
+		}
+	}
+	for r, row := range rows {
+		for c := range width {
+			if c < len(row) && row[c] != "" {
+				continue
+			}
+			name, _ := excelize.CoordinatesToCellName(c+1, r+1)
+			formula, _ := book.GetCellFormula(sheet, name)
+			if formula != "" && !strings.Contains(formula, `""`) {
+				warn(fmt.Sprintf("the formula in %s has no saved value, and is read as empty; open the workbook and save it", name))
+				return
+			}
+		}
+	}
 }
 
 // dateOrTime tells a number that is shown as one. Every other is taken with all its digits.
