@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -61,37 +60,45 @@ func oneName(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
+// nameOfKind returns what follows a kind, in any form that kubectl takes, and a slash.
+func nameOfKind(arg, kind, short string) (name string, found bool) {
+	given, name, _ := strings.Cut(arg, "/")
+	given = strings.ToLower(strings.TrimSuffix(given, "."+v1alpha1.GroupVersion.Group))
+	return name, name != "" && (given == short || strings.EqualFold(strings.TrimSuffix(given, "s"), kind))
+}
+
 // problemName also takes a name as kubectl prints it, after its kind.
 func problemName(arg string) string {
-	kind, name, _ := strings.Cut(arg, "/")
-	switch strings.ToLower(strings.TrimSuffix(kind, "."+v1alpha1.GroupVersion.Group)) {
-	case "mp", "matchingproblem", "matchingproblems":
-		return cmp.Or(name, arg)
-	default:
-		return arg
+	if name, found := nameOfKind(arg, v1alpha1.MatchingProblemKind, "mp"); found {
+		return name
 	}
+	return arg
+}
+
+// get reads an object of this API group, and returns the matches in the slices that it names.
+func (c *cluster) get(ctx context.Context, kind, name string, object client.Object, slices *[]string) ([]v1alpha1.Match, error) {
+	switch err := c.reader.Get(ctx, client.ObjectKey{Namespace: c.namespace, Name: name}, object); {
+	case meta.IsNoMatchError(err):
+		return nil, fmt.Errorf("this cluster does not know %ss; install the operator", kind)
+	case apierrors.IsNotFound(err):
+		return nil, fmt.Errorf("there is no %s %q in namespace %q", kind, name, c.namespace)
+	case err != nil:
+		return nil, err
+	}
+	matches, err := publish.Read(ctx, c.reader, object, func() []string { return *slices })
+	object.GetObjectKind().SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(kind))
+	object.SetManagedFields(nil)
+	return matches, err
 }
 
 // problem returns a problem with all of its published matching in its status.
 func (c *cluster) problem(ctx context.Context, name string) (*v1alpha1.MatchingProblem, error) {
 	mp := new(v1alpha1.MatchingProblem)
-	switch err := c.reader.Get(ctx, client.ObjectKey{Namespace: c.namespace, Name: name}, mp); {
-	case meta.IsNoMatchError(err):
-		return nil, errors.New("this cluster does not know MatchingProblems; install the operator")
-	case apierrors.IsNotFound(err):
-		return nil, fmt.Errorf("there is no MatchingProblem %q in namespace %q", name, c.namespace)
-	case err != nil:
-		return nil, err
-	}
-	matches, err := publish.Read(ctx, c.reader, mp, func() []string { return mp.Status.Slices })
-	if err != nil {
-		return nil, err
-	}
+	matches, err := c.get(ctx, v1alpha1.MatchingProblemKind, name, mp, &mp.Status.Slices)
 	if len(mp.Status.Slices) > 0 {
 		mp.Status.Matches, mp.Status.Slices = matches, nil
 	}
-	mp.APIVersion, mp.Kind, mp.ManagedFields = v1alpha1.GroupVersion.String(), v1alpha1.MatchingProblemKind, nil
-	return mp, nil
+	return mp, err
 }
 
 // input returns a problem with its sources as they are now. A missing ConfigMap

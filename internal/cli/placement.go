@@ -9,32 +9,23 @@ import (
 	"strings"
 
 	corev1 "k8s.io/api/core/v1"
-	apierrors "k8s.io/apimachinery/pkg/api/errors"
-	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/cli-runtime/pkg/genericclioptions"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/cli/manifest"
 	"github.com/mmdc-dev/matching-operator/internal/cli/preview"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
-	"github.com/mmdc-dev/matching-operator/internal/publish"
 )
 
 var errNamedPlacement = errors.New("the name is that of a PodPlacement")
 
 // placementName reads pp/NAME, and pp NAME, with the kind as kubectl takes it.
 func placementName(args []string) (name string, placement bool) {
-	kind, name, _ := strings.Cut(strings.Join(args, "/"), "/")
-	switch strings.ToLower(strings.TrimSuffix(kind, "."+v1alpha1.GroupVersion.Group)) {
-	case "pp", "podplacement", "podplacements":
-		return name, name != "" && !strings.Contains(name, "/")
-	default:
-		return "", false
-	}
+	name, found := nameOfKind(strings.Join(args, "/"), v1alpha1.PodPlacementKind, "pp")
+	return name, found && !strings.Contains(name, "/")
 }
 
 // wantsPlacement reports whether a problem could not be read because the subject
@@ -70,19 +61,10 @@ func (d decided) marked() *v1alpha1.PodPlacement {
 // placement returns one with all of its published assignments in its status.
 func (c *cluster) placement(ctx context.Context, name string) (*v1alpha1.PodPlacement, error) {
 	pp := new(v1alpha1.PodPlacement)
-	switch err := c.reader.Get(ctx, client.ObjectKey{Namespace: c.namespace, Name: name}, pp); {
-	case meta.IsNoMatchError(err):
-		return nil, errors.New("this cluster does not know PodPlacements; install the operator, or preview one with: kubectl matching solve -f FILE")
-	case apierrors.IsNotFound(err):
-		return nil, fmt.Errorf("there is no PodPlacement %q in namespace %q", name, c.namespace)
-	case err != nil:
-		return nil, err
-	}
-	matches, err := publish.Read(ctx, c.reader, pp, func() []string { return pp.Status.Slices })
+	matches, err := c.get(ctx, v1alpha1.PodPlacementKind, name, pp, &pp.Status.Slices)
 	if len(pp.Status.Slices) > 0 {
 		pp.Status.Assignments, pp.Status.Slices = placement.Assignments(matches), nil
 	}
-	pp.APIVersion, pp.Kind, pp.ManagedFields = v1alpha1.GroupVersion.String(), v1alpha1.PodPlacementKind, nil
 	return pp, err
 }
 

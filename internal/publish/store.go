@@ -222,10 +222,9 @@ func (s *Store) intact(ctx context.Context, owner client.Object, name string) bo
 	if !ok {
 		return false
 	}
-	var slice metav1.PartialObjectMetadata
-	slice.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.MatchingSliceKind))
-	err := s.client.Get(ctx, client.ObjectKey{Namespace: owner.GetNamespace(), Name: name}, &slice)
-	return err == nil && versionOf(&slice) == known.version
+	slice := Metadata(v1alpha1.MatchingSliceKind, owner)
+	err := s.client.Get(ctx, client.ObjectKey{Namespace: owner.GetNamespace(), Name: name}, slice)
+	return err == nil && versionOf(slice) == known.version
 }
 
 // load returns the matches of a slice from its copy, or else reads and copies them.
