@@ -37,7 +37,7 @@ func TestRandomTablesOfKnownWords(t *testing.T) {
 		var text []byte
 		width := 1 + random.IntN(5)
 		for range 1 + random.IntN(4) {
-			row := make([]string, width+random.IntN(5)/4)
+			row := make([]string, max(1, width+random.IntN(5)/4-random.IntN(8)/7*random.IntN(width)))
 			for i := range row {
 				row[i] = cells[random.IntN(len(cells))]
 			}

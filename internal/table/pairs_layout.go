@@ -63,7 +63,7 @@ func (s *sheet) startPairs(opts CostOptions) ([]int, error) {
 
 // recurs reports whether either name of a row stands below it too.
 func recurs(r sampledRow, below []sampledRow) bool {
-	return slices.Contains(columnOf(below, 0), r.cells[0]) || slices.Contains(columnOf(below, 1), r.cells[1])
+	return slices.Contains(columnOf(below, 0), r.cells[0]) || (len(r.cells) > 1 && slices.Contains(columnOf(below, 1), r.cells[1]))
 }
 
 // numberedHeader reports whether a row that could be a pair is a header such as "worker,task,2025".
