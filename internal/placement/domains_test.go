@@ -109,7 +109,9 @@ func (z *puzzle) chargeKeys(s *tally, counts []int, replicas int) {
 
 func TestPlansWithSharesAndSkewsMatchBruteForce(t *testing.T) {
 	var tried, proven, best [4]int
-	for seed := range uint64(3 * *seeds) {
+	for i := range uint64(3**seeds + 1) {
+		// In this seed, a domain's own minimum is as high as the level of its skew.
+		seed := cmp.Or(i, 5341)
 		keys, kinds := 1+int(seed%3), 1+int(seed/3%4/3)
 		z := newPuzzle(t, seed, 3+int(seed/12%2), false).withoutZones()
 		z.pp.Spec.Mode = v1alpha1.ModePlan

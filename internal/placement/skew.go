@@ -267,21 +267,25 @@ func (s *levelSearch) solve(ctx context.Context, from *layout) (kept bool, _ err
 	}
 	s.exact = s.exact && proven
 	// The solver takes a level for one more minimum, which it may leave short.
-	bound, short := l.scoreFrom(s.from), 0
+	bound, short, broken := l.scoreFrom(s.from), 0, false
 	for _, k := range s.skews {
 		for _, d := range k.usable {
 			own := max(0, l.model.limits[k.cohort.index].domains[d].min-l.domains(k.cohort)[d].working)
 			short += max(0, l.domainLacks(k.cohort, d)-own)
 		}
+		// A minimum of the spec that is short can hide a level that is.
+		lacks := slices.ContainsFunc(k.usable, func(d int) bool { return l.domainLacks(k.cohort, d) > 0 })
+		broken = broken || (lacks && l.skewExcess(k.cohort) > 0)
 	}
-	if short > 0 {
+	broken = broken || short > 0
+	if broken {
 		s.bounds = append(s.bounds, score{0, bound.shortfall + short, bound.waiting, bound.cost})
 		s.trim(l)
 	}
 	if total := s.score(l); s.best == nil || total.compare(s.bestScore) < 0 {
 		s.best, s.bestScore = l, total
 	}
-	return short == 0, nil
+	return !broken, nil
 }
 
 // score counts the stand-ins among the movers too.
