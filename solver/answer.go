@@ -1,6 +1,8 @@
 package solver
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
@@ -10,6 +12,8 @@ import (
 type answer struct {
 	// pairs are in any order, lack the required ones, and have the model's costs.
 	pairs []cost.Entry
+	// units, where pairs repeat, holds how many each has beyond those that are required.
+	units map[Pair]int
 	duals potentials
 }
 
@@ -59,25 +63,54 @@ func (d *Duals) potentials() potentials {
 	return potentials{[2][]int64{d.Left, d.Right}, [2][]int64{d.LeftGroups, d.RightGroups}, d.Limits}
 }
 
-func (m *model) result(a *answer) *Result {
-	pairs := cost.NewList(len(m.Left), len(m.Right), append(a.pairs, m.required.Entries()...)).Entries()
-	r := &Result{Matches: make([]Match, len(pairs)), Duals: Duals{
-		Left: a.duals.points[Left], Right: a.duals.points[Right],
-		LeftGroups: a.duals.groups[Left], RightGroups: a.duals.groups[Right],
-		Limits: a.duals.limits, Penalty: m.penalty(),
-	}}
-	for i, e := range pairs {
-		r.Matches[i] = Match{int(e.Row), int(e.Col), m.problemCost(pairOf(e), e.Cost)}
-		r.Total += r.Matches[i].Cost
+func newDuals(v potentials, penalty int64) Duals {
+	return Duals{
+		Left: v.points[Left], Right: v.points[Right], LeftGroups: v.groups[Left], RightGroups: v.groups[Right],
+		Limits: v.limits, Penalty: penalty,
 	}
-	if !m.BestEffort {
+}
+
+func (p *Problem) newPotentials() potentials {
+	v := potentials{limits: map[Limit]int64{}}
+	for _, s := range sides {
+		v.points[s] = make([]int64, len(p.bounds(s)))
+		v.groups[s] = make([]int64, len(p.groups(s).bounds()))
+	}
+	return v
+}
+
+func sortedLimits(values map[Limit]int64) []Limit {
+	return slices.SortedFunc(maps.Keys(values), func(a, b Limit) int {
+		return cmp.Or(cmp.Compare(a.Side, b.Side), cmp.Compare(a.Point, b.Point), cmp.Compare(a.Group, b.Group))
+	})
+}
+
+// result states the answer to one of the model's aims in the problem's terms, with the aim's duals.
+func (m *model) result(aim *model, a *answer) *Result {
+	pairs := cost.NewList(len(m.Left), len(m.Right), append(a.pairs, aim.required.Entries()...)).Entries()
+	r := &Result{Duals: newDuals(a.duals, aim.penalty())}
+	if m.ranges != nil {
+		pairs = slices.CompactFunc(pairs, func(a, b cost.Entry) bool { return pairOf(a) == pairOf(b) })
+		r.Quantities = make([]int, len(pairs))
+	}
+	r.Matches = make([]Match, len(pairs))
+	for i, e := range pairs {
+		pair := pairOf(e)
+		if aim != m || m.ranges != nil {
+			e.Cost = m.costs.At(pair.Left, pair.Right)
+		}
+		if m.ranges != nil {
+			r.Quantities[i] = aim.pairRange(pair).least + a.units[pair]
+		}
+		r.Matches[i] = Match{pair.Left, pair.Right, m.problemCost(pair, e.Cost)}
+		r.Total += r.Matches[i].Cost * int64(r.Quantity(i))
+	}
+	if m.BestEffort {
+		r.Shortfalls, r.GroupShortfalls = m.shortfalls(m.tallyOf(r))
+	}
+	if !aim.BestEffort {
 		return r
 	}
-	counts := m.newTally()
-	for _, e := range pairs {
-		m.count(&counts, pairOf(e))
-	}
-	r.Shortfalls, r.GroupShortfalls = m.shortfalls(&counts)
 	// Only a bound with no free pairs can be above the penalty, and it loses
 	// nothing by coming down to it.
 	for _, duals := range [][]int64{r.Duals.Left, r.Duals.Right, r.Duals.LeftGroups, r.Duals.RightGroups} {

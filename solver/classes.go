@@ -32,9 +32,14 @@ func (c *classes) firsts() []int32 {
 
 // classify finds the classes of both sides. Those of points in space are
 // numbered in geom's order, which keeps neighbours close in memory as well.
-func (m *model) classify(ctx context.Context, costs *cost.Table) (found [2]classes, err error) {
+func (m *model) classify(ctx context.Context, costs *cost.Table, merge bool) (found [2]classes, err error) {
 	var duplicates [2][]int32
-	if duplicates[Left], duplicates[Right], err = costs.Duplicates(ctx); err != nil {
+	if merge {
+		duplicates[Left], duplicates[Right], err = costs.Duplicates(ctx)
+	} else {
+		duplicates = [2][]int32{cost.All(costs.Rows), cost.All(costs.Cols)}
+	}
+	if err != nil {
 		return found, err
 	}
 	err = par.Each(ctx, 2, 100*(costs.Rows+costs.Cols), func(s int) error {
@@ -69,7 +74,7 @@ func (m *model) classify(ctx context.Context, costs *cost.Table) (found [2]class
 	return found, err
 }
 
-// representatives returns, for each point, the first with the same costs, bounds and
+// representatives returns, for each point, the first with the same costs, bounds, term and
 // group. A point with listed costs is like no other.
 func (m *model) representatives(side Side, duplicates []int32, listed cost.List) []int32 {
 	if cost.IsAll(duplicates, len(duplicates)) {
@@ -79,16 +84,19 @@ func (m *model) representatives(side Side, duplicates []int32, listed cost.List)
 		original int32
 		group    int
 		bounds   Bounds
+		term     flow.Term
 	}
 	for _, e := range listed.Entries() {
 		i := pairOf(e).on(side)
 		duplicates[i] = ^int32(i)
 	}
-	keyOf := func(i int) key { return key{duplicates[i], m.groups(side).of(i), m.bounds(side)[i]} }
+	keyOf := func(i int) key {
+		return key{duplicates[i], m.groups(side).of(i), m.bounds(side)[i], m.pointTerm(side, i)}
+	}
 	hashes := make([]uint64, len(duplicates))
 	for i := range hashes {
 		k := keyOf(i)
-		for _, part := range [...]int{int(k.original), k.group, k.bounds.Demand, k.bounds.Capacity} {
+		for _, part := range [...]int{int(k.original), k.group, k.bounds.Demand, k.bounds.Capacity, int(k.term.Slope) + k.term.Centre} {
 			hashes[i] = cost.Mix(hashes[i], uint64(part))
 		}
 	}

@@ -2,9 +2,10 @@
 // capacities, exactly.
 //
 // A Problem has two sets of points, each point with a fewest and a most number
-// of partners, and integer Costs for its pairs. Solve chooses pairs, each at
-// most once, that keep every point within its bounds at the least total cost.
-// The Result carries dual values, from which Verify proves it optimal.
+// of partners, and integer Costs for its pairs. Solve chooses pairs that keep
+// every point within its bounds at the least total cost. A problem can also ask for
+// even loads, a fair share of any shortfall or the best worst pair, and can let pairs
+// repeat. The Result carries dual values, from which Verify proves it optimal.
 //
 // Memory grows with the points and the answer. The pairs of Points and Func are
 // computed as they are needed, and never stored.

@@ -46,6 +46,18 @@ type InfeasibleError struct {
 	Available int
 	// GroupCaps are the bounds of groups that hold Available down, if any.
 	GroupCaps []GroupCap
+	// NeedsMorePerPair says that a higher MaxPerPair alone would give the problem a matching.
+	NeedsMorePerPair bool
+}
+
+// UnboundedError reports a problem with no optimum: each unit of Pair improves the
+// total, and no bound limits them.
+type UnboundedError struct {
+	Pair Pair
+}
+
+func (e *UnboundedError) Error() string {
+	return fmt.Sprintf("unbounded: nothing limits pair (%d, %d), and each unit of it improves the total", e.Pair.Left, e.Pair.Right)
 }
 
 // GroupCap names a group's Capacity or, if PerPartner is set, its MaxPerPartner.

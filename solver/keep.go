@@ -2,100 +2,81 @@ package solver
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 )
+
+// published holds each allowed pair of Keep once, with its quantity in place of a cost.
+type published struct{ cost.List }
+
+// quantity is zero for a pair that is not there.
+func (p published) quantity(pair Pair) int {
+	quantity, _ := p.Find(pair.Left, pair.Right)
+	return int(quantity)
+}
 
 // keep lists the pairs of Keep that are allowed, and takes ChangeCost off their
 // costs: a reward for choosing one comes to the same as a charge for not doing so.
 func (m *model) keep() error {
 	var entries []cost.Entry
 	for i, pair := range m.Keep {
-		if !pair.within(len(m.Left), len(m.Right)) {
+		quantity := 1
+		if m.KeepQuantities != nil {
+			quantity = m.KeepQuantities[i]
+		}
+		switch {
+		case !pair.within(len(m.Left), len(m.Right)):
 			return &InputError{"Keep", i, noSuchPoint}
-		}
-		c := m.costs.At(pair.Left, pair.Right)
-		if c != Forbidden {
-			entries = append(entries, pair.entry(c-m.ChangeCost))
+		case quantity < 1:
+			return &InputError{"KeepQuantities", i, "must be one or more"}
+		case m.costs.At(pair.Left, pair.Right) != Forbidden:
+			entries = append(entries, pair.entry(int64(min(quantity, m.perPair))))
 		}
 	}
-	m.kept = cost.List{}.With(len(m.Left), len(m.Right), entries)
-	if m.ChangeCost > 0 {
-		m.costs.Listed = m.costs.Listed.With(len(m.Left), len(m.Right), entries)
+	m.kept.List = cost.List{}.With(len(m.Left), len(m.Right), entries)
+	if m.ChangeCost == 0 {
+		return nil
 	}
+	entries = entries[:0]
+	for _, e := range m.kept.Entries() {
+		pair := pairOf(e)
+		entries = append(entries, pair.entry(m.costs.At(pair.Left, pair.Right)-m.ChangeCost))
+		if int(e.Cost) < m.perPair {
+			m.ranges[pair] = pairRange{0, int(e.Cost), m.perPair}
+		}
+	}
+	m.costs.Listed = m.costs.Listed.With(len(m.Left), len(m.Right), entries)
 	return nil
-}
-
-func (m *model) isKept(pair Pair) bool {
-	_, kept := m.kept.Find(pair.Left, pair.Right)
-	return kept
 }
 
 // problemCost turns the model's cost of an allowed pair into the problem's.
 func (m *model) problemCost(pair Pair, c int64) int64 {
-	if m.ChangeCost > 0 && m.isKept(pair) {
+	if m.ChangeCost > 0 && m.kept.quantity(pair) > 0 {
 		c += m.ChangeCost
 	}
 	return m.costs.Signed(c)
 }
 
-// dropsKept holds if r lacks an allowed pair of Keep.
+// dropsKept holds if r lacks a unit of an allowed pair of Keep.
 func (m *model) dropsKept(r *Result) bool {
 	missing := len(m.kept.Entries())
 	for i := 0; missing > 0 && i < len(r.Matches); i++ {
-		if m.isKept(r.Matches[i].pair()) {
+		if quantity := m.kept.quantity(r.Matches[i].pair()); quantity > 0 && quantity <= r.Quantity(i) {
 			missing--
 		}
 	}
 	return missing > 0
 }
 
-// keepMost replaces the matching of r by the optimal one with the most pairs of
-// Keep. That last claim is verified; the rest is still to be.
-func (m *model) keepMost(ctx context.Context, r *Result, opts Options) (*Result, error) {
-	ties, err := m.ties(ctx, &r.Duals)
-	if err != nil {
-		return nil, err
-	}
-	best, err := Solve(ctx, &ties.Problem, opts)
-	if err != nil {
-		if ctx.Err() == nil && !errors.Is(err, ErrTooManyPairs) {
-			// Not wrapped, since it does not speak of the caller's problem.
-			err = reject("choosing among equal matchings: " + err.Error())
-		}
-		return nil, err
-	}
-	a := &answer{duals: r.Duals.potentials()}
-	for _, match := range best.Matches {
-		if _, required := m.required.Find(match.Left, match.Right); !required {
-			a.pairs = append(a.pairs, match.pair().entry(m.costs.At(match.Left, match.Right)))
-		}
-	}
-	r = m.result(a)
-	r.KeepDuals = &best.Duals
-	return r, nil
-}
-
-// verifyKept checks that no optimal matching has more pairs of Keep than r, which
-// is known to be optimal.
-func (m *model) verifyKept(ctx context.Context, r *Result) error {
-	if r.KeepDuals == nil {
-		return reject("pairs of Keep are dropped, with no proof that they must be")
-	}
-	ties, err := m.ties(ctx, &r.Duals)
+// keepMost finds the matching with the most units of Keep, among those that are optimal
+// under the duals of the aim before.
+func (m *model) keepMost(ctx context.Context, by prover, before *model, duals *Duals) error {
+	// A cycle passes each kept pair once at most.
+	aim, err := before.tiesOf(ctx, duals, m.kept, int64(len(m.kept.Entries()))+1)
 	if err != nil {
 		return err
 	}
-	tied := &Result{Matches: slices.Clone(r.Matches), Duals: *r.KeepDuals}
-	for i, match := range tied.Matches {
-		tied.Matches[i].Cost = ties.cost(match.Left, match.Right)
-		tied.Total += tied.Matches[i].Cost
-	}
-	if err := Verify(ctx, &ties.Problem, tied); err != nil {
-		return fmt.Errorf("among equal matchings: %w", err)
-	}
-	return nil
+	aim.purpose = forKeep
+	_, err = by.optimum(ctx, aim)
+	return err
 }

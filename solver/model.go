@@ -8,20 +8,28 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 )
 
-// model is a problem that is known to be well formed. It is all that the
-// searches and the checker share.
+// model is a problem that is known to be well formed, or one of its aims. It is all
+// that the searches and the checker share.
 type model struct {
 	*Problem
-	// costs are to be minimised, and allow for Forbid and ChangeCost.
-	costs *cost.Table
-	// span is more than the cost of any alternating path or cycle.
-	span int64
+	quantities
+
+	purpose purpose
+	// costs are to be minimised, and allow for Forbid and ChangeCost. plainCosts lack the latter.
+	costs, plainCosts *cost.Table
+	// largest bounds the magnitude of a cost, and span is more than that of any
+	// alternating path or cycle.
+	largest, span int64
 	// required holds each required pair once, with its cost in costs.
 	required cost.List
-	// kept holds each allowed pair of Keep once.
-	kept cost.List
-	// fixed counts the required pairs.
+	kept     published
+	// fixed counts the required units.
 	fixed tally
+
+	// squares, and levels times weight, are costs on the counts of bounds.
+	squares squares
+	levels  *levels
+	weight  int64
 }
 
 // maxPoints keeps the numbers of nodes within 32 bits.
@@ -35,25 +43,55 @@ func newModel(ctx context.Context, p *Problem) (*model, error) {
 			return nil, err
 		}
 	}
-	if p.ChangeCost < 0 {
-		return nil, &InputError{"ChangeCost", -1, "must be zero or more"}
-	}
-	limit := p.MaxCost()
-	if p.ChangeCost > limit {
-		return nil, fmt.Errorf("%w: ChangeCost is above the limit of %d", ErrOverflow, limit)
-	}
-	costs, largest, err := newTable(ctx, p, limit-p.ChangeCost)
-	if err != nil {
+	if err := p.checkOptions(); err != nil {
 		return nil, err
 	}
-	m := &model{Problem: p, costs: costs, span: (largest+p.ChangeCost)*p.longestPath() + 1}
+	m := &model{Problem: p.withTrueCapacities(), quantities: quantities{perPair: p.unitsPerPair(), units: p.mostUnits(), surcharge: p.ChangeCost}}
+	m.BestEffort = p.BestEffort || p.FairShare
+	if p.unitsPerPair() > 1 {
+		m.ranges = map[Pair]pairRange{}
+	}
+	if err := m.checkUnits(); err != nil {
+		return nil, err
+	}
+	return m, m.load(ctx, p.MaxCost())
+}
+
+// load reads the costs, which must be within limit, and the lists of pairs.
+func (m *model) load(ctx context.Context, limit int64) (err error) {
+	if m.ChangeCost > limit {
+		return fmt.Errorf("%w: ChangeCost is above the limit of %d", ErrOverflow, limit)
+	}
+	if m.costs, m.largest, err = newTable(ctx, m.Problem, limit-m.ChangeCost); err != nil {
+		return err
+	}
+	m.largest += m.ChangeCost
+	m.span = m.largest*m.longestPath() + 1
 	if err := m.forbid(); err != nil {
-		return nil, err
+		return err
 	}
+	m.plainCosts = new(*m.costs)
 	if err := m.keep(); err != nil {
-		return nil, err
+		return err
 	}
-	return m, m.require()
+	return m.require()
+}
+
+func (p *Problem) checkOptions() error {
+	isBalance := func(b Balance) bool { return b >= BalanceNone && b <= BalanceAfterCost }
+	switch {
+	case p.ChangeCost < 0:
+		return &InputError{"ChangeCost", -1, "must be zero or more"}
+	case p.MaxPerPair < 0:
+		return &InputError{"MaxPerPair", -1, "must be zero or more"}
+	case !isBalance(p.LeftBalance):
+		return &InputError{"LeftBalance", -1, fmt.Sprintf("%d is not a way to balance", p.LeftBalance)}
+	case !isBalance(p.RightBalance):
+		return &InputError{"RightBalance", -1, fmt.Sprintf("%d is not a way to balance", p.RightBalance)}
+	case p.KeepQuantities != nil && len(p.KeepQuantities) != len(p.Keep):
+		return &InputError{"KeepQuantities", -1, fmt.Sprintf("has %d entries for %d pairs", len(p.KeepQuantities), len(p.Keep))}
+	}
+	return nil
 }
 
 func (p *Problem) checkSide(side Side) error {
@@ -131,7 +169,12 @@ func (m *model) require() error {
 			return &InputError{"Require", i, "is a pair that is not allowed"}
 		}
 		entries = append(entries, pair.entry(c))
-		fault := m.count(&m.fixed, pair)
+		own := m.pairRange(pair)
+		own.least = max(own.least, 1)
+		if m.ranges != nil {
+			m.ranges[pair] = own
+		}
+		fault := m.count(&m.fixed, pair, own.least)
 		if fault != "" {
 			return &InputError{"Require", i, fault}
 		}
@@ -148,11 +191,14 @@ func (m *model) penalty() int64 {
 	return 0
 }
 
-// freeCosts returns the costs of the pairs that a search may choose.
+// freeCosts returns the costs without the pairs that are required or have ranges.
 func (m *model) freeCosts() *cost.Table {
 	var taken []cost.Entry
 	for _, e := range m.required.Entries() {
 		taken = append(taken, pairOf(e).entry(Forbidden))
+	}
+	for pair := range m.ranges {
+		taken = append(taken, pair.entry(Forbidden))
 	}
 	t := *m.costs
 	t.Listed = t.Listed.With(t.Rows, t.Cols, taken)

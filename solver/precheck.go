@@ -11,14 +11,7 @@ type cut struct {
 
 func (*cut) Error() string { return "infeasible, but not yet proven" }
 
-func (m *model) newCut(side Side) *cut {
-	c := &cut{side: side}
-	for _, s := range sides {
-		c.points[s] = make([]int64, len(m.bounds(s)))
-		c.groups[s] = make([]int64, len(m.groups(s).bounds()))
-	}
-	return c
-}
+func (m *model) newCut(side Side) *cut { return &cut{side, m.newPotentials()} }
 
 // precheck finds what counting alone can show: that the answer is too large, or
 // a cut. Such cuts are found at once and are the easiest to understand.
@@ -39,7 +32,7 @@ func (m *model) precheck(maxPairs int) error {
 		for _, b := range m.bounds(side) {
 			demand += b.Demand
 		}
-		if demand > maxPairs {
+		if demand/m.perPair > maxPairs {
 			return ErrTooManyPairs
 		}
 	}
@@ -49,7 +42,7 @@ func (m *model) precheck(maxPairs int) error {
 // pointCut looks for a point that demands more partners than exist.
 func (m *model) pointCut(side Side) *cut {
 	for i, b := range m.bounds(side) {
-		if b.Demand > len(m.bounds(side.other())) {
+		if b.Demand > len(m.bounds(side.other()))*m.perPair {
 			c := m.newCut(side)
 			c.points[side][i] = 1
 			return c
@@ -92,10 +85,11 @@ func (m *model) sideCut(side Side) *cut {
 	for _, b := range m.bounds(side) {
 		wanting, demand = wanting+min(b.Demand, 1), demand+b.Demand
 	}
+	wanting *= m.perPair
 	for _, b := range m.bounds(other) {
-		demand -= min(b.Capacity, wanting)
+		demand = max(0, demand-min(b.Capacity, wanting))
 	}
-	if demand <= 0 {
+	if demand == 0 {
 		return nil
 	}
 	c := m.newCut(side)

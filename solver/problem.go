@@ -86,6 +86,9 @@ type Match struct {
 
 // Problem asks for the cheapest set of pairs that keeps every point within its
 // bounds. Solve and Verify only read it.
+//
+// It may have further aims. Each breaks only the ties of those before it: BestEffort,
+// FairShare, WorstPair, BalanceBeforeCost, the total with ChangeCost, BalanceAfterCost, Keep.
 type Problem struct {
 	// Left and Right hold the bounds of each point. Either may be empty.
 	Left, Right []Bounds
@@ -109,14 +112,42 @@ type Problem struct {
 	// the search, but is no part of the result's Total. Its sum with the
 	// magnitude of any cost must be within MaxCost.
 	ChangeCost int64
+
+	// FairShare is BestEffort, with the shortfall spread over the points and groups
+	// by the least sum of squares.
+	FairShare bool
+	// WorstPair makes the highest cost of a chosen pair as low as it can be or, with
+	// Maximize, the lowest as high. ChangeCost plays no part in that, and no
+	// pair at all is best.
+	WorstPair bool
+	// LeftBalance and RightBalance even out the partner counts of a side's points.
+	LeftBalance, RightBalance Balance
+	// MaxPerPair is how often a pair may be used, up to Unlimited. Zero means once.
+	// Costs are per unit, every bound counts units, and Require asks for at least one.
+	MaxPerPair int
+	// KeepQuantities, unless nil, holds the earlier quantity of each pair of Keep.
+	// Each of those units is then kept, or charged ChangeCost, by itself.
+	KeepQuantities []int
 }
 
 // MaxCost returns the largest magnitude that a cost may have in a problem with
 // these bounds. Within it, no total or dual value can overflow. It does not
 // read Costs, so it can be used to choose their scale.
 func (p *Problem) MaxCost() int64 {
-	// The search adds up at most 32 path costs, and keeps a bit for infinity.
-	return min(math.MaxInt64/128/p.longestPath(), math.MaxInt64/max(p.mostPairs(), 1))
+	return min(p.maxPathCost(), math.MaxInt64/int64(max(p.mostUnits(), 1)))
+}
+
+// maxSpan bounds the cost of a path. The search adds up at most 32 of them, and keeps a bit for infinity.
+const maxSpan = math.MaxInt64 / 128
+
+// levelRoom is the factor that costs leave free for the weight of earlier aims.
+const levelRoom = 64
+
+func (p *Problem) maxPathCost() int64 {
+	if p.FairShare || p.balances(BalanceBeforeCost) || p.WorstPair && p.BestEffort {
+		return maxSpan / levelRoom / p.longestPath()
+	}
+	return maxSpan / p.longestPath()
 }
 
 // longestPath bounds the number of pairs on a path or cycle that alternates
@@ -130,18 +161,10 @@ func (p *Problem) longestPath() int64 {
 			visits[side] *= int64(1 + len(p.groups(side.other()).Bounds))
 		}
 	}
-	return 2*min(visits[Left], visits[Right], p.mostPairs()) + 1
-}
-
-// mostPairs bounds the size of any matching.
-func (p *Problem) mostPairs() int64 {
-	var room [2]int64
-	for _, side := range sides {
-		for _, b := range p.bounds(side) {
-			room[side] += int64(max(0, min(b.Capacity, len(p.bounds(side.other())))))
-		}
+	if p.unitsPerPair() > 1 {
+		return 2*min(visits[Left], visits[Right]) + 1
 	}
-	return min(room[Left], room[Right])
+	return 2*min(visits[Left], visits[Right], int64(p.mostUnits())) + 1
 }
 
 var sides = [2]Side{Left, Right}

@@ -4,7 +4,9 @@ package solver
 type Result struct {
 	// Matches are the chosen pairs, ordered by left point, then right point.
 	Matches []Match
-	// Total is the sum of their costs.
+	// Quantities says how often each of Matches is used. It is nil unless MaxPerPair is above one.
+	Quantities []int
+	// Total is the sum of their costs, each times its quantity.
 	Total int64
 	// Shortfalls are the demands that BestEffort left unmet, left side first.
 	Shortfalls []Shortfall
@@ -15,6 +17,16 @@ type Result struct {
 	// KeepDuals prove that no optimal matching has more pairs of Keep. They are
 	// nil if the matching has all that are allowed.
 	KeepDuals *Duals
+	// AimDuals are the proofs of the other aims, in their order. They are for Verify.
+	AimDuals []Duals
+}
+
+// Quantity returns how often Matches[i] is used.
+func (r *Result) Quantity(i int) int {
+	if r.Quantities == nil {
+		return 1
+	}
+	return r.Quantities[i]
 }
 
 // Shortfall says how many partners a point lacks.
@@ -42,6 +54,10 @@ type GroupShortfall struct {
 //   - a bound with a positive value has no more pairs than its demand, or than
 //     its required pairs if those are more;
 //   - a bound with a negative value is filled to its capacity.
+//
+// Where pairs repeat, the first two hold for each unit. With FairShare, WorstPair or
+// BalanceBeforeCost the values also carry the weight of those aims, and only Verify can
+// read them.
 type Duals struct {
 	Left, Right             []int64
 	LeftGroups, RightGroups []int64

@@ -10,39 +10,82 @@ import (
 )
 
 func (m *model) searchFlow(ctx context.Context, opts Options) (*answer, error) {
-	costs := m.freeCosts()
-	classes, err := m.classify(ctx, costs)
+	// Sharing out the flow of merged points would spread a quantity over all their pairs.
+	problem, classes, err := m.flowProblem(ctx, opts, m.ranges == nil)
 	if err != nil {
 		return nil, err
 	}
+	solution, err := flow.Solve(ctx, problem, flowProgress(opts))
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return nil, m.flowError(err, classes)
+	}
+	a := &answer{duals: m.flowPotentials([2]flow.Duals{solution.Rows, solution.Cols}, classes)}
+	if m.ranges == nil {
+		a.pairs, err = m.expandFlows(solution.Flows, classes, opts.MaxPairs)
+		return a, cmp.Or(err, ctx.Err())
+	}
+	a.units = make(map[Pair]int, len(solution.Flows))
+	for _, f := range solution.Flows {
+		pair := Pair{int(classes[Left].members(f.Row)[0]), int(classes[Right].members(f.Col)[0])}
+		a.pairs = append(a.pairs, pair.entry(f.Cost))
+		a.units[pair] += int(f.Amount)
+	}
+	return a, ctx.Err()
+}
+
+// flowProblem has a row or column for each class. Without merge, each point is one.
+func (m *model) flowProblem(ctx context.Context, opts Options, merge bool) (*flow.Problem, *[2]classes, error) {
+	costs := m.freeCosts()
+	classes, err := m.classify(ctx, costs, merge)
+	if err != nil {
+		return nil, nil, err
+	}
 	problem := &flow.Problem{
 		Rows: m.flowSide(Left, &classes[Left]), Cols: m.flowSide(Right, &classes[Right]),
+		PerPair: int32(m.perPair), Stretches: m.stretches(&classes),
 		Span: m.span, Penalty: m.penalty(),
 		// On the way, more pairs may be in use than the answer has.
 		MaxArcs: 2 * (opts.MaxPairs + len(m.Left) + len(m.Right)),
 	}
+	if m.levels != nil {
+		problem.Span = min(m.span+m.weight*m.levels.count, maxSpan)
+	}
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	problem.Costs = costs.Subset(classes[Left].firsts(), classes[Right].firsts())
-	solution, err := flow.Solve(ctx, problem, flowProgress(opts))
-	err = cmp.Or(err, ctx.Err())
+	return problem, &classes, nil
+}
+
+// stretches returns the units that are left to choose, of the pairs with ranges.
+func (m *model) stretches(classes *[2]classes) (stretches []flow.Stretch) {
+	for _, pair := range m.rangedPairs() {
+		own, c := m.ranges[pair], m.costs.At(pair.Left, pair.Right)
+		from := own.least
+		for _, to := range []int{min(own.cheap, own.most), own.most} {
+			if from < to && c != Forbidden {
+				stretches = append(stretches, flow.Stretch{
+					Row: classes[Left].of[pair.Left], Col: classes[Right].of[pair.Right], Capacity: int32(to - from), Cost: m.unitCost(own, to, c),
+				})
+				from = to
+			}
+		}
+	}
+	return stretches
+}
+
+func (m *model) flowError(err error, classes *[2]classes) error {
 	if found, ok := errors.AsType[*flow.Cut](err); ok {
-		return nil, m.flowCut(found, &classes)
+		return m.flowCut(found, classes)
 	}
 	switch {
 	case errors.Is(err, flow.ErrTooManyArcs):
-		return nil, ErrTooManyPairs
+		return ErrTooManyPairs
 	case errors.Is(err, flow.ErrOverflow):
-		return nil, fmt.Errorf("%w: %w", ErrOverflow, err)
-	case err != nil:
-		return nil, err
+		return fmt.Errorf("%w: %w", ErrOverflow, err)
+	default:
+		return err
 	}
-	pairs, err := m.expandFlows(solution.Flows, &classes, opts.MaxPairs)
-	if err := cmp.Or(err, ctx.Err()); err != nil {
-		return nil, err
-	}
-	return &answer{pairs: pairs, duals: m.flowPotentials([2]flow.Duals{solution.Rows, solution.Cols}, &classes)}, ctx.Err()
 }
 
 func flowProgress(opts Options) func(done, total int) {
@@ -60,13 +103,18 @@ func (m *model) flowSide(side Side, c *classes) flow.Side {
 		b = b.less(fixed)
 		return flow.Bounds{Lo: b.Demand, Hi: max(b.Demand, min(b.Capacity, usable+1))}
 	}
-	partners := len(m.bounds(side.other()))
+	partners := m.usable(side)
 	s := flow.Side{Points: make([]flow.Bounds, c.count()), Weights: make([]int32, c.count())}
 	for class := range s.Points {
 		members := c.members(int32(class))
 		b := remaining(m.bounds(side)[members[0]], m.fixed.points[side][members[0]], partners)
 		s.Points[class] = flow.Bounds{Lo: b.Lo * len(members), Hi: b.Hi * len(members)}
 		s.Weights[class] = int32(len(members))
+		if m.hasPointTerms(side) {
+			t := m.pointTerm(side, int(members[0]))
+			t.Centre -= m.fixed.points[side][members[0]]
+			s.Terms = append(s.Terms, t)
+		}
 	}
 	s.Limits = flow.LimitBounds{Max: min(m.groups(side.other()).perPartner(), partners+1), Taken: map[flow.Limit]int{}}
 	for limit, count := range m.fixed.limits {
@@ -88,6 +136,11 @@ func (m *model) flowSide(side Side, c *classes) flow.Side {
 	}
 	for g, b := range groups.Bounds {
 		s.Groups = append(s.Groups, remaining(b, m.fixed.groups[side][g], usable[g]))
+		if m.squares.groups[side] != nil {
+			t := m.groupTerm(side, g)
+			t.Centre -= m.fixed.groups[side][g]
+			s.GroupTerms = append(s.GroupTerms, t)
+		}
 	}
 	return s
 }

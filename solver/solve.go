@@ -14,7 +14,8 @@ const (
 	// Auto is the fast method: shortest paths over a few candidate pairs a point.
 	Auto Algorithm = iota
 	// Hungarian is the method of Rajabi-Alni, corrected. It takes O(n⁴) time,
-	// and does not support groups.
+	// and supports no groups, no repeated pairs and no aims but
+	// BestEffort, the total and Keep.
 	Hungarian
 )
 
@@ -40,7 +41,7 @@ type Progress struct {
 // only on the problem and the algorithm, not on the number of cores.
 //
 // It fails with an *InputError if the problem is malformed, an *InfeasibleError
-// if no matching exists, ErrOverflow if a cost is beyond MaxCost,
+// if no matching exists, an *UnboundedError if none is best, ErrOverflow if a cost is beyond MaxCost,
 // ErrTooManyPairs, or the context's error soon after that is done.
 func Solve(ctx context.Context, p *Problem, opts Options) (*Result, error) {
 	search, err := opts.search(p)
@@ -55,31 +56,18 @@ func Solve(ctx context.Context, p *Problem, opts Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var found *answer
-	err = m.precheck(opts.MaxPairs)
-	if err == nil {
-		found, err = search(m, ctx, opts)
+	s := &searcher{root: m, search: search, opts: opts}
+	if err = m.precheck(opts.MaxPairs); err == nil {
+		err = m.meetAims(ctx, s)
 	}
 	if c, ok := errors.AsType[*cut](err); ok {
-		return nil, m.proveInfeasible(ctx, c)
+		return nil, m.proveInfeasible(ctx, c, func() bool { return m.needsMorePerPair(ctx, p, opts) })
 	}
 	if err != nil {
 		return nil, err
 	}
-	result := m.result(found)
-	if len(result.Matches) > opts.MaxPairs {
-		return nil, ErrTooManyPairs
-	}
-	if m.dropsKept(result) {
-		if result, err = m.keepMost(ctx, result, opts); err != nil {
-			return nil, err
-		}
-	}
 	opts.report("verifying", 0, 0)
-	if err := m.verify(ctx, result); err != nil {
-		return nil, err
-	}
-	return result, nil
+	return s.verified(ctx)
 }
 
 // searchFunc finds an optimal answer, or fails with a *cut.
@@ -95,6 +83,10 @@ func (o Options) search(p *Problem) (searchFunc, error) {
 		return nil, &InputError{"Algorithm", -1, fmt.Sprintf("%d is not an algorithm", o.Algorithm)}
 	case p.LeftGroups != nil || p.RightGroups != nil:
 		return nil, &InputError{"Algorithm", -1, "Hungarian does not support groups"}
+	case p.MaxPerPair > 1:
+		return nil, &InputError{"Algorithm", -1, "Hungarian does not support MaxPerPair"}
+	case p.hasAimsBesideCost():
+		return nil, &InputError{"Algorithm", -1, "Hungarian does not support FairShare, WorstPair, LeftBalance or RightBalance"}
 	default:
 		return (*model).searchHungarian, nil
 	}

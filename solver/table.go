@@ -34,6 +34,9 @@ func newTable(ctx context.Context, p *Problem, limit int64) (t *cost.Table, larg
 		largest, err = largestCell(ctx, t, limit)
 	case prebuilt:
 		t, largest = &costs.table, costs.largest
+		if largest > limit {
+			err = ErrOverflow
+		}
 	case Sparse:
 		largest, err = costs.fill(t, limit)
 	case Points:

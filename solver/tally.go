@@ -15,29 +15,37 @@ func (p *Problem) newTally() tally {
 	return t
 }
 
-// count adds a pair to t, and says which capacity that breaks, if any.
-func (p *Problem) count(t *tally, pair Pair) (fault string) {
+// count adds some units of a pair to t, and says which capacity that breaks, if any.
+func (p *Problem) count(t *tally, pair Pair, units int) (fault string) {
 	for _, side := range sides {
 		point := pair.on(side)
-		t.points[side][point]++
+		t.points[side][point] += units
 		if t.points[side][point] > p.bounds(side)[point].Capacity {
 			fault = "takes its " + side.String() + " point past its capacity"
 		}
 		g := p.groups(side).of(point)
 		if g != NoGroup {
-			t.groups[side][g]++
+			t.groups[side][g] += units
 			if t.groups[side][g] > p.groups(side).Bounds[g].Capacity {
 				fault = "takes its " + side.String() + " group past its capacity"
 			}
 		}
 		if limit, ok := p.limit(side, pair); ok {
-			t.limits[limit]++
+			t.limits[limit] += units
 			if t.limits[limit] > p.groups(side.other()).MaxPerPartner {
 				fault = "gives its " + side.String() + " point too many partners in one group"
 			}
 		}
 	}
 	return fault
+}
+
+func (p *Problem) tallyOf(r *Result) *tally {
+	t := p.newTally()
+	for i, match := range r.Matches {
+		p.count(&t, match.pair(), r.Quantity(i))
+	}
+	return &t
 }
 
 // shortfalls lists the demands that t leaves unmet.

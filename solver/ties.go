@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,37 +12,53 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/sweep"
 )
 
-// ties is the problem whose best matchings are the optimal ones of a model with
-// the most pairs of Keep. The optimal matchings are those that meet the conditions
-// on Duals, with any one set of optimal duals.
+// ties is the problem whose matchings are the optimal ones of a model: those that meet
+// the conditions on Duals, with any one set of optimal duals. It rewards kept units.
 type ties struct {
 	Problem
 	*pricing
-	of *model
+	of     *model
+	kept   published
+	ranges map[Pair]pairRange
+	// limitReward is more than the next aim can gain from one cycle.
+	limitReward int64
 }
 
 // errTooManyTies reports a form of the costs that would take too much memory.
 var errTooManyTies = errors.New("too many pairs tie")
 
-func (m *model) ties(ctx context.Context, d *Duals) (*ties, error) {
-	t := &ties{of: m, pricing: m.pricing(d.potentials()), Problem: Problem{
-		Left:        tiedBounds(m.Left, d.Left, m.fixed.points[Left], m.penalty()),
-		Right:       tiedBounds(m.Right, d.Right, m.fixed.points[Right], m.penalty()),
-		LeftGroups:  m.tiedGroups(Left, d.LeftGroups),
-		RightGroups: m.tiedGroups(Right, d.RightGroups),
+// tiesOf returns the ties under some optimal duals, as a model.
+func (m *model) tiesOf(ctx context.Context, d *Duals, kept published, limitReward int64) (*model, error) {
+	narrowed := m.narrowed(d)
+	t := &ties{of: m, pricing: m.pricing(d.potentials()), kept: kept, Problem: Problem{
+		Left: narrowed.Left, Right: narrowed.Right, LeftGroups: narrowed.LeftGroups, RightGroups: narrowed.RightGroups,
+		MaxPerPair: m.MaxPerPair,
 	}}
+	t.limitReward = limitReward
 	if err := t.require(ctx); err != nil {
 		return nil, err
 	}
+	t.setRanges()
+	if err := t.setCosts(ctx); err != nil {
+		return nil, err
+	}
+	aim := &model{Problem: &t.Problem, purpose: forOtherAim, quantities: quantities{m.perPair, m.units, t.ranges, 1}}
+	err := aim.load(ctx, t.maxPathCost())
+	if _, malformed := errors.AsType[*InputError](err); malformed {
+		// Not wrapped, since it does not speak of the caller's problem.
+		err = reject("choosing among equal matchings: " + err.Error())
+	}
+	return aim, err
+}
+
+func (t *ties) setCosts(ctx context.Context) (err error) {
 	for _, form := range []func(context.Context) (Costs, error){t.asList, t.asSharedRows} {
-		costs, err := form(ctx)
-		if !errors.Is(err, errTooManyTies) {
-			t.Costs = costs
-			return t, err
+		if t.Costs, err = form(ctx); !errors.Is(err, errTooManyTies) {
+			return err
 		}
 	}
 	t.Costs = Func(t.cost)
-	return t, nil
+	return nil
 }
 
 // require lists the pairs that are in every optimal matching.
@@ -60,14 +77,51 @@ func (t *ties) require(ctx context.Context) error {
 	})
 }
 
-// cost allows the pairs that can be in an optimal matching, and rewards those of Keep.
-func (t *ties) cost(left, right int) int64 {
-	if _, required := t.of.required.Find(left, right); required {
-		return 0
+// setRanges keeps each pair that repeats to the units whose reduced cost is zero.
+func (t *ties) setRanges() {
+	m := t.of
+	if m.ranges == nil {
+		return
 	}
-	pair := Pair{left, right}
-	c := t.plainCost(pair, t.of.costs.At(left, right))
-	if c != Forbidden && t.of.isKept(pair) {
+	t.ranges = map[Pair]pairRange{}
+	pairs := slices.Concat(t.Require, m.rangedPairs())
+	for _, e := range t.kept.Entries() {
+		pairs = append(pairs, pairOf(e))
+	}
+	for _, pair := range pairs {
+		c, old := m.costs.At(pair.Left, pair.Right), m.pairRange(pair)
+		if c == Forbidden {
+			continue
+		}
+		// upTo returns the end of the units whose reduced cost is below some value.
+		upTo := func(value int64) int {
+			switch first := t.reducedCost(pair, c); {
+			case first >= value:
+				return old.least
+			case first+m.surcharge >= value:
+				return min(max(old.cheap, old.least), old.most)
+			default:
+				return old.most
+			}
+		}
+		own := pairRange{upTo(0), cmp.Or(t.kept.quantity(pair), m.perPair), upTo(1)}
+		if own.most > 0 && own != m.plainRange() {
+			t.ranges[pair] = own
+		}
+	}
+}
+
+// cost allows the pairs that can be in an optimal matching, and rewards those that are kept.
+func (t *ties) cost(left, right int) int64 {
+	pair, c := Pair{left, right}, t.of.costs.At(left, right)
+	if _, required := t.of.required.Find(left, right); required {
+		if t.ranges == nil {
+			return 0
+		}
+		c = t.price(pair) // It is allowed at any reduced cost.
+	}
+	c = t.plainCost(pair, c)
+	if c != Forbidden && t.kept.quantity(pair) > 0 {
 		c--
 	}
 	return c
@@ -75,30 +129,34 @@ func (t *ties) cost(left, right int) int64 {
 
 // plainCost is cost for a pair that is neither required nor kept, and costs c in
 // the model. A limit with a value must stay full, but has no demand to say so; its
-// pairs get a reward that those of Keep cannot outweigh.
+// pairs get a reward that the next aim cannot outweigh.
 func (t *ties) plainCost(pair Pair, c int64) (tied int64) {
 	if c == Forbidden || t.reducedCost(pair, c) > 0 {
 		return Forbidden
 	}
 	for _, side := range sides {
 		if limit, ok := t.limit(side, pair); ok && t.limits[limit] != 0 {
-			tied -= t.limitReward()
+			tied -= t.limitReward
 		}
 	}
 	return tied
 }
-
-func (t *ties) limitReward() int64 { return int64(len(t.of.kept.Entries())) + 1 }
 
 // asList writes out the allowed pairs, which are usually few.
 func (t *ties) asList(ctx context.Context) (Costs, error) {
 	var (
 		mu     sync.Mutex
 		listed Sparse
-		most   = 1<<16 + 8*(len(t.Left)+len(t.Right)+len(t.of.Keep)+len(t.Require)) + len(t.of.costs.Listed.Entries())
+		most   = 1<<16 + 8*(len(t.Left)+len(t.Right)+len(t.kept.Entries())+len(t.Require)) + len(t.of.costs.Listed.Entries())
 	)
+	special := t.of.rangedPairs()
 	for _, e := range t.of.required.Entries() {
-		listed.Pairs = append(listed.Pairs, Match{Left: int(e.Row), Right: int(e.Col)})
+		if t.ranges == nil {
+			special = append(special, pairOf(e))
+		}
+	}
+	for _, pair := range special {
+		listed.Pairs = append(listed.Pairs, Match{pair.Left, pair.Right, t.cost(pair.Left, pair.Right)})
 	}
 	atMost := slices.Clone(t.sums[Left])
 	for i := range atMost {
@@ -162,13 +220,16 @@ func (t *ties) asSharedRows(ctx context.Context) (Costs, error) {
 			return nil, ctx.Err()
 		}
 	}
-	special := slices.Concat(m.costs.Listed.Entries(), m.kept.Entries(), m.required.Entries())
+	special := slices.Concat(m.costs.Listed.Entries(), t.kept.Entries(), m.required.Entries())
 	for i, e := range special {
 		special[i].Cost = t.cost(int(e.Row), int(e.Col))
 	}
 	table := cost.Table{Rows: len(t.Left), Cols: len(t.Right), Listed: cost.List{}.With(len(t.Left), len(t.Right), special)}
 	table.Base, err = cost.NewMatrix(ctx, rows, len(t.Right))
-	return prebuilt{table, 2*t.limitReward() + 1}, err
+	if len(t.limits) == 0 && len(t.kept.Entries()) == 0 {
+		return prebuilt{table, 0}, err
+	}
+	return prebuilt{table, 2*t.limitReward + 1}, err
 }
 
 // describeLeftLimits returns a text for each left point that is the same only for
@@ -186,31 +247,4 @@ func (t *ties) describeLeftLimits() map[int]string {
 		texts[point] = fmt.Sprint(values)
 	}
 	return texts
-}
-
-// tiedBounds narrows bounds to the counts that their dual values allow.
-func tiedBounds(bounds []Bounds, values []int64, fixed []int, penalty int64) []Bounds {
-	bounds = slices.Clone(bounds)
-	for i, b := range bounds {
-		least := max(b.Demand, fixed[i])
-		switch {
-		case values[i] < 0:
-			bounds[i].Demand = b.Capacity
-		case values[i] == 0:
-		case values[i] == penalty:
-			bounds[i] = Bounds{0, least}
-		default:
-			bounds[i] = Bounds{least, least}
-		}
-	}
-	return bounds
-}
-
-func (m *model) tiedGroups(side Side, values []int64) *Groups {
-	if m.groups(side) == nil {
-		return nil
-	}
-	groups := *m.groups(side)
-	groups.Bounds = tiedBounds(groups.Bounds, values, m.fixed.groups[side], m.penalty())
-	return &groups
 }

@@ -5,22 +5,16 @@ import (
 	"context"
 	"fmt"
 	"slices"
-
-	"github.com/mmdc-dev/matching-operator/solver/internal/par"
-	"github.com/mmdc-dev/matching-operator/solver/internal/sweep"
 )
 
-// maxDual lets six dual values and a cost be added in 64 bits.
-const maxDual = 1 << 60
-
 // Verify returns nil only if r is an optimal matching of p: its pairs are
-// allowed, its costs, total and shortfalls are right, every bound holds, its duals
-// meet the conditions on Duals for every pair, and it has the most pairs of Keep
-// that it can. Otherwise the error wraps ErrNotOptimal,
-// unless the problem is malformed or the context is done.
+// allowed, its costs, total and shortfalls are right, every bound holds, and its duals
+// prove it the best for each of the problem's aims in turn. Otherwise the error wraps
+// ErrNotOptimal, unless the problem is malformed or the context is done.
 //
-// With the searches it shares the reading of p, the computation of costs and, for
-// Points, the bounds on the costs within a box. It uses none of their estimates.
+// With the searches it shares the reading of p, the step from one aim to the next, the
+// computation of costs and, for Points, the bounds on the costs within a box. It uses
+// none of their estimates.
 func Verify(ctx context.Context, p *Problem, r *Result) error {
 	if p == nil {
 		return &InputError{"Problem", -1, "is nil"}
@@ -32,30 +26,92 @@ func Verify(ctx context.Context, p *Problem, r *Result) error {
 	if r == nil {
 		return reject("there is no result")
 	}
-	err = m.verify(ctx, r)
-	if err != nil || !m.dropsKept(r) {
+	c, err := m.newChecker(ctx, r)
+	if err != nil {
 		return err
 	}
-	return m.verifyKept(ctx, r)
+	return m.meetAims(ctx, c)
 }
 
 func reject(reason string) error { return fmt.Errorf("%w: %s", ErrNotOptimal, reason) }
 
-func (m *model) verify(ctx context.Context, r *Result) error {
+// checker is the prover that takes its proofs from a result, and tests each.
+type checker struct {
+	result *Result
+	counts *tally
+	// starts holds the first match of each left point.
+	starts []int
+	// unread are the AimDuals that no aim has taken yet.
+	unread []Duals
+}
+
+// newChecker checks that r is a matching of the model.
+func (m *model) newChecker(ctx context.Context, r *Result) (*checker, error) {
 	if err := ctx.Err(); err != nil {
-		return err
+		return nil, err
 	}
 	counts, err := m.verifyMatches(r)
 	if err := cmp.Or(err, ctx.Err()); err != nil {
-		return err
+		return nil, err
 	}
 	if err := m.verifyDemands(r, &counts); err != nil {
-		return err
+		return nil, err
 	}
-	if err := m.verifyBoundDuals(&r.Duals, &counts); err != nil {
-		return err
+	c := &checker{result: r, counts: &counts, starts: make([]int, len(m.Left)+1), unread: r.AimDuals}
+	for _, match := range r.Matches {
+		c.starts[match.Left+1]++
 	}
-	return m.verifyPairDuals(ctx, r)
+	for i := range m.Left {
+		c.starts[i+1] += c.starts[i]
+	}
+	return c, nil
+}
+
+func (c *checker) latest() *Result { return c.result }
+
+func (c *checker) optimum(ctx context.Context, aim *model) (*Duals, error) {
+	d, err := c.dualsFor(aim)
+	if err != nil {
+		return nil, err
+	}
+	return d, c.verifyOptimum(ctx, aim, d)
+}
+
+func (c *checker) worst(ctx context.Context, face *model) (int64, error) {
+	d, err := c.dualsFor(face)
+	if err != nil {
+		return 0, err
+	}
+	return c.worstOf(face), c.verifyWorst(ctx, face, d)
+}
+
+// dualsFor also gives the aim the weight that the duals are for.
+func (c *checker) dualsFor(aim *model) (d *Duals, _ error) {
+	switch {
+	case aim.purpose == forCost:
+		d = &c.result.Duals
+	case aim.purpose == forKeep && c.result.KeepDuals == nil:
+		return nil, reject("pairs of Keep are dropped, with no proof that they must be")
+	case aim.purpose == forKeep:
+		d = c.result.KeepDuals
+	case len(c.unread) == 0:
+		return nil, reject("an aim has no proof")
+	default:
+		d, c.unread = &c.unread[0], c.unread[1:]
+	}
+	if aim.levels != nil {
+		if d.Penalty < 0 || d.Penalty > maxDual/aim.levels.count {
+			return nil, reject("the weight of the earlier aims is out of range")
+		}
+		aim.weight = d.Penalty
+	}
+	return d, nil
+}
+
+func (c *checker) isChosen(pair Pair) bool {
+	_, chosen := slices.BinarySearchFunc(c.result.Matches[c.starts[pair.Left]:c.starts[pair.Left+1]], pair.Right,
+		func(m Match, right int) int { return m.Right - right })
+	return chosen
 }
 
 func comparePairs(a, b Pair) int {
@@ -65,8 +121,10 @@ func comparePairs(a, b Pair) int {
 // verifyMatches checks that the matches are a set of pairs within the capacities.
 func (m *model) verifyMatches(r *Result) (tally, error) {
 	counts := m.newTally()
+	if r.Quantities != nil && len(r.Quantities) != len(r.Matches) {
+		return counts, reject(fmt.Sprintf("there are %d quantities for %d matches", len(r.Quantities), len(r.Matches)))
+	}
 	var total int64
-	required := 0
 	for i, match := range r.Matches {
 		var fault string
 		switch {
@@ -74,19 +132,15 @@ func (m *model) verifyMatches(r *Result) (tally, error) {
 			fault = noSuchPoint
 		case i > 0 && comparePairs(r.Matches[i-1].pair(), match.pair()) >= 0:
 			fault = "is repeated or out of order"
+		case r.Quantity(i) < 1 || r.Quantity(i) > m.perPair:
+			fault = "has a quantity that is out of range"
 		default:
-			fault = m.count(&counts, match.pair())
+			fault = m.count(&counts, match.pair(), r.Quantity(i))
 		}
 		if fault != "" {
 			return counts, reject(fmt.Sprintf("match %v %s", match.pair(), fault))
 		}
-		if _, ok := m.required.Find(match.Left, match.Right); ok {
-			required++
-		}
-		total += match.Cost
-	}
-	if required != len(m.required.Entries()) {
-		return counts, reject("a required pair is missing")
+		total += match.Cost * int64(r.Quantity(i))
 	}
 	if total != r.Total {
 		return counts, reject(fmt.Sprintf("the total is %d, not %d", total, r.Total))
@@ -101,87 +155,6 @@ func (m *model) verifyDemands(r *Result, counts *tally) error {
 		return reject("a demand is not met")
 	case !slices.Equal(points, r.Shortfalls) || !slices.Equal(groups, r.GroupShortfalls):
 		return reject("the shortfalls are not those of the matches")
-	case m.BestEffort && r.Duals.Penalty < m.span:
-		return reject("the penalty is low enough for a saving in cost to pay")
 	}
 	return nil
-}
-
-// verifyBoundDuals checks that only bounds that bind have a value.
-func (m *model) verifyBoundDuals(d *Duals, counts *tally) error {
-	holds := func(value int64, b Bounds, count, fixed int) bool {
-		switch {
-		case value > maxDual || value < -maxDual || m.BestEffort && value > d.Penalty:
-			return false
-		case count < b.Demand:
-			return value == d.Penalty
-		case value > 0:
-			return count == max(b.Demand, fixed)
-		default:
-			return value == 0 || count == b.Capacity
-		}
-	}
-	level := func(name string, values []int64, bounds []Bounds, counts, fixed []int) error {
-		if len(values) != len(bounds) {
-			return reject(fmt.Sprintf("there are %d dual values for %d %ss", len(values), len(bounds), name))
-		}
-		for i, b := range bounds {
-			if !holds(values[i], b, counts[i], fixed[i]) {
-				return reject(fmt.Sprintf("%s %d has %d pairs, which rules out its dual value %d", name, i, counts[i], values[i]))
-			}
-		}
-		return nil
-	}
-	v := d.potentials()
-	for _, s := range sides {
-		if err := level(s.String()+" point", v.points[s], m.bounds(s), counts.points[s], m.fixed.points[s]); err != nil {
-			return err
-		}
-		if err := level(s.String()+" group", v.groups[s], m.groups(s).bounds(), counts.groups[s], m.fixed.groups[s]); err != nil {
-			return err
-		}
-	}
-	for limit, value := range v.limits {
-		most := m.groups(limit.Side.other()).perPartner()
-		if most == 0 || value > 0 || !holds(value, Bounds{0, most}, counts.limits[limit], 0) {
-			return reject("a limit has a dual value that its pairs rule out")
-		}
-	}
-	return nil
-}
-
-// verifyPairDuals checks the sign of the reduced cost of every pair.
-func (m *model) verifyPairDuals(ctx context.Context, r *Result) error {
-	pr := m.pricing(r.Duals.potentials())
-	err := par.Each(ctx, len(r.Matches), 30, func(i int) error {
-		match := r.Matches[i]
-		c := m.costs.At(match.Left, match.Right)
-		if c == Forbidden || m.problemCost(match.pair(), c) != match.Cost {
-			return reject(fmt.Sprintf("match %v is not allowed at the cost %d", match.pair(), match.Cost))
-		}
-		if _, required := m.required.Find(match.Left, match.Right); !required && pr.reducedCost(match.pair(), c) > 0 {
-			return reject(fmt.Sprintf("match %v costs more than its price", match.pair()))
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-
-	starts := make([]int, len(m.Left)+1)
-	for _, match := range r.Matches {
-		starts[match.Left+1]++
-	}
-	for i := range m.Left {
-		starts[i+1] += starts[i]
-	}
-	// Limits only lower a price, so the sums find every pair that could be at fault.
-	return sweep.Below(ctx, m.costs, pr.sums[Left], pr.sums[Right], func(left, right int, c int64) error {
-		_, chosen := slices.BinarySearchFunc(r.Matches[starts[left]:starts[left+1]], right,
-			func(m Match, right int) int { return m.Right - right })
-		if !chosen && pr.reducedCost(Pair{left, right}, c) < 0 {
-			return reject(fmt.Sprintf("pair %v is not chosen, but costs less than its price", Pair{left, right}))
-		}
-		return nil
-	})
 }

@@ -16,8 +16,11 @@ import (
 // Take any matching. Weigh the count of pairs at each bound by the bound's value
 // in the cut, and add up. The bounds make that sum at least Demand, less what the
 // other bounds with a value allow. Pair by pair, it is at most the number of
-// allowed pairs whose values add up to one. If these clash, no matching exists.
-func (m *model) proveInfeasible(ctx context.Context, c *cut) error {
+// units of allowed pairs whose values add up to one. If these clash, no matching exists.
+func (m *model) proveInfeasible(ctx context.Context, c *cut, needsMorePerPair func() bool) error {
+	if m.BestEffort {
+		return reject("the search gave up, though any demand may go unmet")
+	}
 	e, pr := &InfeasibleError{Side: c.side}, m.pricing(c.potentials)
 	partners := make([]atomic.Bool, len(m.bounds(c.side.other())))
 	caps := map[GroupCap]bool{}
@@ -36,7 +39,7 @@ func (m *model) proveInfeasible(ctx context.Context, c *cut) error {
 			return false
 		}
 		for i, b := range m.bounds(side) {
-			b.Capacity = min(b.Capacity, len(m.bounds(side.other())))
+			b.Capacity = min(b.Capacity, len(m.bounds(side.other()))*m.perPair)
 			if weigh(c.points[side][i], b, m.fixed.points[side][i]) {
 				e.Points = append(e.Points, i)
 			}
@@ -60,11 +63,11 @@ func (m *model) proveInfeasible(ctx context.Context, c *cut) error {
 		e.Available -= int(value) * m.groups(limit.Side.other()).MaxPerPartner
 		caps[GroupCap{limit.Side.other(), limit.Group, true}] = true
 	}
-	crossing, err := m.crossing(ctx, pr, c.side.other(), partners)
+	crossing, fixed, err := m.crossing(ctx, pr, c.side.other(), partners)
 	if err != nil {
 		return err
 	}
-	e.Available += crossing
+	e.Available += crossing + fixed
 	if e.Available >= e.Demand {
 		return reject("the search gave up, but its proof of infeasibility does not hold")
 	}
@@ -74,12 +77,14 @@ func (m *model) proveInfeasible(ctx context.Context, c *cut) error {
 		}
 	}
 	e.GroupCaps = slices.SortedFunc(maps.Keys(caps), compareCaps)
-	return e
+	e.NeedsMorePerPair = crossing > 0 && needsMorePerPair()
+	return cmp.Or(ctx.Err(), error(e))
 }
 
 // crossing returns the most that the prices of a matching's pairs can add up to,
-// and marks the partners of the pairs that add to it.
-func (m *model) crossing(ctx context.Context, pr *pricing, partnerSide Side, partners []atomic.Bool) (int, error) {
+// as what the open pairs add and what the required ones take off. It marks the partners
+// of the former.
+func (m *model) crossing(ctx context.Context, pr *pricing, partnerSide Side, partners []atomic.Bool) (open, required int, _ error) {
 	// Scaled like this, the sums are above every cost just where they are positive.
 	sums := [2][]int64{make([]int64, len(m.Left)), make([]int64, len(m.Right))}
 	for _, side := range sides {
@@ -89,18 +94,18 @@ func (m *model) crossing(ctx context.Context, pr *pricing, partnerSide Side, par
 	}
 	var total atomic.Int64
 	for _, e := range m.required.Entries() {
-		total.Add(min(0, pr.price(pairOf(e))))
+		required += int(min(0, pr.price(pairOf(e))))
 	}
 	err := sweep.Below(ctx, m.costs, sums[Left], sums[Right], func(left, right int, _ int64) error {
 		pair := Pair{left, right}
 		v := pr.price(pair)
 		if v > 0 {
-			total.Add(v)
+			total.Add(v * int64(m.perPair))
 			partners[pair.on(partnerSide)].Store(true)
 		}
 		return nil
 	})
-	return int(total.Load()), err
+	return int(total.Load()), required, err
 }
 
 func compareCaps(a, b GroupCap) int {

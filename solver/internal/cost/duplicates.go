@@ -35,6 +35,8 @@ func (t *Table) Duplicates(ctx context.Context) (rows, cols []int32, err error) 
 			return nil
 		})
 		return duplicates[0], duplicates[1], err
+	case *window:
+		return (&Table{Rows: t.Rows, Cols: t.Cols, Base: base.Base}).Duplicates(ctx)
 	default:
 		return All(t.Rows), All(t.Cols), nil
 	}

@@ -9,7 +9,10 @@ type arc struct {
 }
 
 // capacity returns the most flow on the pair arc between two nodes.
-func (n *network) capacity(u, v int32) int32 { return product(n.weights[u], n.weights[v]) }
+func (n *network) capacity(u, v int32) int32 { return product(n.perPoint(u), n.weights[v]) }
+
+// perPoint is the capacity of a pair of v with a single point.
+func (n *network) perPoint(v int32) int32 { return product(n.weights[v], n.PerPair) }
 
 func product(a, b int32) int32 { return int32(min(int64(a)*int64(b), math.MaxInt32)) }
 
@@ -50,7 +53,7 @@ func (v *node) dropArc(at int32) {
 	v.arcs = v.arcs[:len(v.arcs)-1]
 }
 
-// dropUnused removes the arcs with no flow from a row of the given weight.
+// dropUnused removes the arcs with no flow from a row with the given perPoint.
 //
 //go:noinline
 func (v *node) dropUnused(weight int32, weights []int32) {
@@ -90,7 +93,11 @@ func (n *network) pushPair(from, at, amount int32) {
 	if !node.kind.isRowSide() && a.residual == amount {
 		n.inUse--
 	}
-	back := find(other.arcs, from)
+	back := findStretch(other.arcs, from, -a.cost)
+	if back < 0 { // the first flow on a stretch
+		back = other.addArc(arc{to: from, cost: -a.cost})
+		n.inUse++
+	}
 	other.arcs[back].residual += amount
 	if back >= other.open {
 		other.reopen(back)
@@ -107,6 +114,9 @@ func (n *network) treeArc(v int32, up bool) (cost int64, residual int) {
 }
 
 func (n *network) treeArcAt(v int32, up bool, flow int) (cost int64, residual int) {
+	if int(v) < len(n.terms) {
+		return n.termArc(v, up, flow)
+	}
 	node := &n.nodes[v]
 	if n.grows(v, up) {
 		if n.Penalty > 0 && flow < node.lo {

@@ -19,7 +19,7 @@ const (
 // auctionToExact solves from the prices of ever finer auctions.
 func (n *network) auctionToExact(p *Problem) (*Solution, error) {
 	return oriented(p, p.startsAtCols(), func(p *Problem) (*Solution, error) {
-		start, step := &Solution{}, int64(0)
+		start, step := p.slopePrices(), int64(0)
 		for phase := 1; ; phase++ {
 			rows, err := n.start(p, start, auctionBudgetFactor)
 			if err != nil {

@@ -18,10 +18,9 @@ func (n *network) augment() {
 		case n.nodes[to].parent == from:
 			n.pushTree(to, false, amount)
 		default:
-			node := &n.nodes[from]
-			at := find(node.openArcs(), to)
+			at := n.findOpen(from, to)
 			n.pushPair(from, at, int32(amount))
-			node.closeIfFull(at)
+			n.nodes[from].closeIfFull(at)
 		}
 	}
 }
@@ -59,8 +58,7 @@ func (n *network) residual(from, to int32) (residual int) {
 	case n.nodes[to].parent == from:
 		_, residual = n.treeArc(to, false)
 	default:
-		arcs := n.nodes[from].openArcs()
-		residual = int(arcs[find(arcs, to)].residual)
+		residual = int(n.nodes[from].arcs[n.findOpen(from, to)].residual)
 	}
 	return residual
 }

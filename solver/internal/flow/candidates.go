@@ -25,7 +25,7 @@ type lister struct {
 
 // needs estimates how many columns row node v must use to send that much flow.
 func (n *network) needs(v int32, flow int) int {
-	each := min(n.meanCapacity, n.meanWeight*int(n.weights[v]))
+	each := min(n.meanCapacity, n.meanWeight*int(n.perPoint(v)))
 	return min((flow+each-1)/each, n.Costs.Cols)
 }
 
@@ -44,7 +44,7 @@ func (n *network) query(q *price.Query, v int32, want int) {
 // It changes no node but v.
 func (n *network) relist(l *lister, v int32, want int) {
 	node := &n.nodes[v]
-	weight, weights, prices := n.weights[v], n.weights, n.prices
+	weight, weights, prices := n.perPoint(v), n.weights, n.prices
 	node.dropUnused(weight, weights)
 	if n.Costs.Base == nil && !n.limits.active && len(node.arcs) <= fewArcs {
 		listed := n.Costs.Listed.Row(int(n.point(v)))
@@ -74,8 +74,8 @@ func (n *network) relist(l *lister, v int32, want int) {
 	node.tied = l.Floor <= n.prices[v] && want >= manyCandidates/4
 }
 
-// setArcs turns the columns that a query found into arcs from a row of the given
-// weight. It is kept out of line so that all it needs stays in registers.
+// setArcs turns the columns that a query found into arcs from a row with the given
+// perPoint. It is kept out of line so that all it needs stays in registers.
 //
 //go:noinline
 func setArcs(arcs []arc, found []nth.Item[int64], weight int32, weights []int32, prices []int64) {
@@ -87,9 +87,10 @@ func setArcs(arcs []arc, found []nth.Item[int64], weight int32, weights []int32,
 
 // listAll is relist for a row with so few pairs that it takes them all.
 func (n *network) listAll(l *lister, v int32, listed []cost.Entry) {
-	node, weight, weights := &n.nodes[v], n.weights[v], n.weights
+	node, weight, weights := &n.nodes[v], n.perPoint(v), n.weights
 	used, open := node.arcs, 0
-	arcs := n.slabs.alloc(&l.spare, len(listed))[:len(listed)]
+	size := len(listed) + len(used) // a pair may have two stretches
+	arcs := n.slabs.alloc(&l.spare, size)[:size]
 	for _, e := range listed {
 		if e.Cost != cost.Forbidden && find(used, e.Col) < 0 {
 			arcs[open] = arc{to: e.Col, residual: product(weight, weights[e.Col]), cost: e.Cost}

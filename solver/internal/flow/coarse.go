@@ -60,13 +60,13 @@ func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
 	if p.Costs.Cols >= large {
 		size = 2
 	}
-	costs, runs, err := p.Costs.Coarsen(ctx, size, rows.GroupOf)
+	costs, runs, err := p.Costs.Coarsen(ctx, size, p.Rows.mergeKeys(rows.GroupOf))
 	if err != nil {
 		return nil, err
 	}
 	coarse := p.clone()
 	coarse.Cols.Limits = colLimits
-	coarse.Costs, coarse.pricesOnly = costs, true
+	coarse.Costs, coarse.Stretches, coarse.pricesOnly = costs, nil, true
 	coarse.Rows = Side{
 		Points: make([]Bounds, len(runs)), Weights: make([]int32, len(runs)),
 		Groups: rows.Groups, Limits: p.Rows.Limits.relaxed(),
@@ -77,9 +77,39 @@ func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
 			coarse.Rows.Points[i].Hi += p.Rows.Points[row].Hi
 			coarse.Rows.Weights[i] += p.Rows.Weights[row]
 		}
+		if p.Rows.Terms != nil {
+			coarse.Rows.Terms = append(coarse.Rows.Terms, p.Rows.Terms[run[0]])
+		}
 		if rows.GroupOf != nil {
 			coarse.Rows.GroupOf = append(coarse.Rows.GroupOf, rows.GroupOf[run[0]])
 		}
 	}
 	return coarse, nil
+}
+
+// mergeKeys tells apart the points that must not be merged: those in different groups,
+// and those with different slopes unless that leaves too few to merge.
+func (s *Side) mergeKeys(groupOf []int32) []int32 {
+	if s.Terms == nil {
+		return groupOf
+	}
+	type key struct {
+		group int32
+		slope int64
+	}
+	keys, known := make([]int32, len(s.Terms)), map[key]int32{}
+	for i, t := range s.Terms {
+		k := key{NoGroup, t.Slope}
+		if groupOf != nil {
+			k.group = groupOf[i]
+		}
+		if _, ok := known[k]; !ok {
+			known[k] = int32(len(known))
+		}
+		keys[i] = known[k]
+	}
+	if 4*len(known) > len(keys) {
+		return groupOf
+	}
+	return keys
 }

@@ -212,9 +212,9 @@ func (n *network) movesWithin(v int32, unlisted int64) []move {
 	moves, own := d.moves[:0], n.prices[v]
 	d.treeMoves = d.treeMoves[:0]
 	addTree := func(lower, to int32) {
-		// An arc with a penalty has two stretches, each with its own cost.
+		// An arc with a penalty or a square has several stretches, each with its own cost.
 		flow := n.nodes[lower].flow
-		for {
+		for room := 0; room <= n.excess[v] || n.Penalty > 0; {
 			cost, residual := n.treeArcAt(lower, lower == v, flow)
 			reducedCost := cost + n.prices[to] - own
 			if residual <= 0 || reducedCost > unlisted {
@@ -222,6 +222,7 @@ func (n *network) movesWithin(v int32, unlisted int64) []move {
 			}
 			moves = append(moves, move{Key: 2*reducedCost + int64(oneIf(n.excess[to] >= 0)), Index: ^int32(len(d.treeMoves))})
 			d.treeMoves = append(d.treeMoves, treeMove{lower, residual})
+			room += residual
 			flow += residual * (2*oneIf(n.grows(lower, lower == v)) - 1)
 		}
 	}

@@ -8,6 +8,8 @@
 //	network.go        nodes, their numbering, prices and excess
 //	arcs.go           residual arcs, and pushing flow along them
 //	limits.go         maxPerPartner
+//	terms.go          convex costs on points and groups, and capacity scaling
+//	stretches.go      pairs with a capacity of their own, or a cost that rises
 //	load.go           from a problem to a network, and back to a solution
 //	candidates.go     the few cheapest pairs that each row lists as arcs
 //
@@ -35,6 +37,10 @@
 //	floors.go         how it reaches the pairs that are not listed
 //	augment.go        sending flow along the path
 //	relabel.go        raising the dead ends that it leaves
+//
+// The worst pair, which is a search of its own in the same network:
+//
+//	bottleneck.go     augmenting paths under a rising threshold
 //
 // Support:
 //

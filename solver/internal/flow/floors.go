@@ -20,7 +20,7 @@ func (n *network) queueFloor(v int32, floor int64) {
 // makes transient queries: it relaxes columns that are not settled, but keeps no
 // arcs to them, so the lists stay short however far one search goes.
 func (n *network) expandFloor(v int32) {
-	s, q := &n.search, &n.lister.Query
+	s := &n.search
 	l := &s.labels[v]
 	l.queries++
 	if l.queries == 1 && !n.nodes[v].tied {
@@ -28,22 +28,30 @@ func (n *network) expandFloor(v int32) {
 		n.relaxPairs(v)
 		return
 	}
-	n.closeSettled()
-	q.Skip = q.Skip[:0]
-	for _, a := range n.nodes[v].arcs {
-		q.Skip = append(q.Skip, n.point(a.to))
-	}
-	q.Prices, q.Open, q.Floor = s.open, true, price.Infinity
+	floor := price.Infinity
 	if s.sinkDist < price.Infinity {
-		q.Floor = min(q.Floor, s.sinkDist-s.dists[v]+n.prices[v])
+		floor = s.sinkDist - s.dists[v] + n.prices[v]
 	}
-	n.query(q, v, min(transientWant<<min(l.queries-1, 24), n.Costs.Cols+1))
+	q := n.queryOpen(v, floor)
 	for _, c := range q.Found {
 		head := n.limits.end(c.Index, v)
 		n.relax(v, head, c.Key-n.prices[head])
 	}
 	n.queueFloor(v, q.Floor)
+}
+
+// queryOpen makes a transient query for the columns that are below floor.
+func (n *network) queryOpen(v int32, floor int64) *price.Query {
+	s, q := &n.search, &n.lister.Query
+	n.closeSettled()
+	q.Skip = q.Skip[:0]
+	for _, a := range n.nodes[v].arcs {
+		q.Skip = append(q.Skip, n.point(a.to))
+	}
+	q.Prices, q.Open, q.Floor = s.open, true, min(floor, price.Infinity)
+	n.query(q, v, min(transientWant<<min(s.labels[v].queries-1, 24), n.Costs.Cols+1))
 	n.recordQuery()
+	return q
 }
 
 func (n *network) closeSettled() {

@@ -24,7 +24,7 @@ func TestASettledColumnHidesNoLimit(t *testing.T) {
 			GroupOf: []int32{0, 0, NoGroup}, Groups: []Bounds{{0, 2}},
 		},
 		Cols:  Side{Points: slices.Repeat([]Bounds{{0, 1}}, 3), Weights: ones, Limits: LimitBounds{Max: 1}},
-		Costs: &cost.Table{Rows: 3, Cols: 3, Base: base}, Span: 100, MaxArcs: 9,
+		Costs: &cost.Table{Rows: 3, Cols: 3, Base: base}, PerPair: 1, Span: 100, MaxArcs: 9,
 	}
 	n := &network{meter: meter{ctx: t.Context()}}
 	n.restart()

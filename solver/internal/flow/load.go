@@ -26,6 +26,7 @@ func (n *network) load(p *Problem, start *Solution) error {
 		n.below = fill(n.below, size, nil)
 	}
 	n.limits = newLimits(n)
+	n.loadTerms()
 	n.search.labels, n.search.open = fill(n.search.labels, size, label{}), n.search.open[:0]
 	n.search.dists = fill(n.search.dists, size, price.Infinity)
 	n.slabs.used, n.lister.spare = 0, nil
@@ -40,6 +41,7 @@ func (n *network) load(p *Problem, start *Solution) error {
 	n.loadSide(&p.Rows, &start.Rows, rowSide, cols, rowGroups)
 
 	capacity, rowWeight := 0, max(1, p.Rows.weight()/max(1, int(rows)))
+	rowWeight *= int(p.PerPair)
 	for col, b := range p.Cols.Points {
 		n.limits.level(int32(col))
 		capacity += b.Hi
@@ -49,6 +51,7 @@ func (n *network) load(p *Problem, start *Solution) error {
 	if err := n.ctx.Err(); err != nil {
 		return err
 	}
+	n.loadStretches()
 	n.loadFlows(start.Flows)
 	return n.ctx.Err()
 }
@@ -90,15 +93,26 @@ func (n *network) adopt(parent, child int32) {
 	n.nodes[child].parent = parent
 }
 
+// ends returns the nodes that a pair's arc joins, and gives its limits nodes.
+func (n *network) ends(row, col int32) (tail, head int32) {
+	tail, head = n.rowNode(row), col
+	return n.limits.ensureEnd(tail, head), n.limits.ensureEnd(head, tail)
+}
+
 func (n *network) loadFlows(flows []Flow) {
 	for _, f := range flows {
-		tail, head := n.rowNode(f.Row), f.Col
-		tail, head = n.limits.ensureEnd(tail, head), n.limits.ensureEnd(head, tail)
+		tail, head := n.ends(f.Row, f.Col)
 		node := &n.nodes[tail]
 		if node.arcs == nil {
-			node.arcs = n.slabs.alloc(&n.lister.spare, min(node.lo/n.meanWeight+1, maxReserved))
+			node.arcs = n.slabs.alloc(&n.lister.spare, min(node.lo/n.meanWeight/int(n.PerPair)+1, maxReserved))
 		}
-		at := node.addArc(arc{to: head, residual: n.capacity(tail, head), cost: f.Cost})
+		at := int32(-1)
+		if len(n.Stretches) > 0 {
+			at = findStretch(node.openArcs(), head, f.Cost)
+		}
+		if at < 0 {
+			at = node.addArc(arc{to: head, residual: n.capacity(tail, head), cost: f.Cost})
+		}
 		n.pushPair(tail, at, f.Amount)
 		node.closeIfFull(at)
 	}
@@ -110,8 +124,10 @@ func (n *network) balance() {
 	set := func(v int32) {
 		node := &n.nodes[v]
 		lo, hi := node.lo, node.hi
-		value := node.kind.priceOf(n.prices[v] - n.prices[node.parent])
+		value := node.kind.priceOf(n.prices[v]-n.prices[node.parent]) + n.slope(v)
 		switch {
+		case int(v) < len(n.terms) && n.terms[v].Squared:
+			lo, hi = n.squareRange(v, value)
 		case value < 0:
 			lo = hi
 		case value == 0:

@@ -36,6 +36,9 @@ type network struct {
 	// below lists the children of each node. It is empty if there are no groups.
 	below  [][]int32
 	limits limits
+	// terms is empty if no node has one. grain is the width of a square's chords.
+	terms []Term
+	grain int
 
 	// meanWeight and meanCapacity describe an average column.
 	meanWeight, meanCapacity int

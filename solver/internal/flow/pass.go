@@ -60,16 +60,19 @@ func (n *network) finish() (*Solution, error) {
 func (n *network) solveTransposed() (*Solution, error) {
 	previous := n.solution()
 	previous.transpose()
-	return oriented(n.Problem, true, func(p *Problem) (*Solution, error) {
-		rows, err := n.resume(p, previous)
-		if err == nil {
-			err = n.dischargeAll(rows)
-		}
-		if err != nil {
-			return nil, err
-		}
-		return n.finish()
-	})
+	return oriented(n.Problem, true, func(p *Problem) (*Solution, error) { return n.solveOn(p, previous) })
+}
+
+// solveOn goes on from flows and potentials under which no pair is worth a change.
+func (n *network) solveOn(p *Problem, previous *Solution) (*Solution, error) {
+	rows, err := n.resume(p, previous)
+	if err == nil {
+		err = n.dischargeAll(rows)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return n.finish()
 }
 
 // imbalance sums the excess and the deficits, of all nodes but the hub.

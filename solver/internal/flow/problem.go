@@ -17,12 +17,14 @@ type Bounds struct{ Lo, Hi int }
 type Side struct {
 	Points []Bounds
 	// Weights count the points that each one stands for. A row and a column
-	// can be paired as often as the product of their weights.
+	// can be paired as often as the product of their weights and PerPair.
 	Weights []int32
 	// GroupOf is nil if there are no groups.
 	GroupOf []int32
 	Groups  []Bounds
 	Limits  LimitBounds
+	// Terms, of the points, and GroupTerms may be nil. A problem with a Penalty has none.
+	Terms, GroupTerms []Term
 }
 
 func (s *Side) group(point int32) int32 {
@@ -69,6 +71,9 @@ func (s *Side) weight() (sum int) {
 type Problem struct {
 	Rows, Cols Side
 	Costs      *cost.Table
+	// PerPair is the capacity of a pair of points, at least one.
+	PerPair   int32
+	Stretches []Stretch
 	// Span is at least the cost of any path, and at most 2^56.
 	Span int64
 	// Penalty, if positive, is the price of each unit by which a Lo is missed.
@@ -87,6 +92,7 @@ func (p *Problem) transposed() *Problem {
 	if p.transpose == nil {
 		q := p.clone()
 		q.Rows, q.Cols, q.Costs = p.Cols, p.Rows, p.Costs.Transposed()
+		q.Stretches = transposeStretches(p.Stretches)
 		p.transpose, q.transpose = q, p
 	}
 	return p.transpose
@@ -99,7 +105,7 @@ func (p *Problem) clone() *Problem {
 	return &q
 }
 
-// Flow says how often a pair is used.
+// Flow says how often a pair, or a stretch of it, is used.
 type Flow struct {
 	Row, Col, Amount int32
 	Cost             int64
@@ -142,6 +148,8 @@ type Cut struct {
 }
 
 func (*Cut) Error() string { return "infeasible" }
+
+func (c *Cut) transpose() { c.Rows, c.Cols, c.FromCols = c.Cols, c.Rows, !c.FromCols }
 
 var (
 	// ErrTooManyArcs reports that MaxArcs was passed.

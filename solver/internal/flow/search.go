@@ -156,7 +156,7 @@ func (n *network) relaxPairs(v int32) {
 		for _, e := range s.shorter[:shorterArcs(s.shorter, arcs, base, s.sinkDist, prices, dists)] {
 			to := arcs[e.node].to
 			switch {
-			case e.key >= s.sinkDist:
+			case e.key >= min(s.sinkDist, dists[to]): // two stretches lead to one node
 			case e.key >= s.window && dists[to] < s.sinkDist: // already in waiting
 				dists[to], s.labels[to].from = e.key, v
 			default:

@@ -25,6 +25,9 @@ func Solve(ctx context.Context, p *Problem, progress func(done, total int)) (*So
 	} else if !price.Indexes(p.Costs) {
 		n.minWant = min(listWant, p.Costs.RowWork()/50)
 	}
+	if p.hasSquares() {
+		return n.byScaling(p)
+	}
 	if p.budgetFactor() > 0 {
 		solution, err := n.direct(p, p.budgetFactor())
 		if !errors.Is(err, errPoorPrices) {
@@ -95,7 +98,7 @@ func (n *network) direct(p *Problem, budgetFactor int) (*Solution, error) {
 // rows' demands. Then some row goes short, and prices must come near the penalty.
 func (p *Problem) initialPrices() *Solution {
 	if p.Penalty == 0 || len(p.Cols.Groups) == 0 || p.Cols.usableCapacity() >= p.Rows.demand() {
-		return &Solution{}
+		return p.slopePrices()
 	}
 	full := []int64{-p.Penalty}
 	return &Solution{Cols: Duals{Points: slices.Repeat(full, len(p.Cols.Points)), Groups: slices.Repeat(full, len(p.Cols.Groups))}}
@@ -108,7 +111,7 @@ func oriented(p *Problem, transpose bool, solve func(*Problem) (*Solution, error
 	}
 	solution, err := solve(p.transposed())
 	if cut, ok := errors.AsType[*Cut](err); ok {
-		cut.Rows, cut.Cols, cut.FromCols = cut.Cols, cut.Rows, !cut.FromCols
+		cut.transpose()
 	}
 	if err != nil {
 		return nil, err

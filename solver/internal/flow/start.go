@@ -21,7 +21,7 @@ func (n *network) start(p *Problem, guess *Solution, budgetFactor int) ([]int32,
 	}
 	for _, v := range rows {
 		node := &n.nodes[v]
-		least := n.prices[node.parent]
+		least := n.prices[node.parent] - n.slope(v)
 		for _, a := range node.arcs {
 			least = min(least, a.cost+n.prices[a.to])
 		}
@@ -29,7 +29,7 @@ func (n *network) start(p *Problem, guess *Solution, budgetFactor int) ([]int32,
 	}
 	n.balance()
 	if budgetFactor != noBudget {
-		n.budget = budgetFactor*(n.work+100*max(len(rows), p.Rows.demand())) + checkInterval
+		n.budget = budgetFactor*(n.work+100*max(len(rows), p.Rows.demand()/int(p.PerPair))) + checkInterval
 	}
 	return rows, nil
 }
@@ -85,8 +85,9 @@ func (n *network) isContended(rows []int32) bool {
 	for _, v := range rows {
 		first, least := int32(-1), price.Infinity
 		for _, a := range n.nodes[v].arcs {
-			if a.cost < least {
-				first, least = a.to, a.cost
+			cost := a.cost + n.slope(v) + n.slope(a.to)
+			if cost < least {
+				first, least = a.to, cost
 			}
 		}
 		if first >= 0 {

@@ -39,6 +39,9 @@ func (n *network) viaTransshipment(p *Problem, fallback int64) (*Solution, error
 
 func (s *Side) withTransshipment(volume int) Side {
 	with := Side{Points: append(slices.Clip(s.Points), Bounds{volume, volume}), Weights: append(slices.Clip(s.Weights), int32(s.weight())), Groups: s.Groups}
+	if s.Terms != nil {
+		with.Terms = append(slices.Clip(s.Terms), Term{})
+	}
 	if s.GroupOf != nil {
 		with.GroupOf = append(slices.Clip(s.GroupOf), NoGroup)
 	}

@@ -125,11 +125,24 @@ func (m *Metric) UpperBound(p, lo, hi []float64) int64 {
 
 // WidestGap returns the widest gap whose length on the curve is within limit.
 func (c Curve) WidestGap(limit float64) float64 {
+	return widest(func(gap float64) bool { return c.Length(gap) <= limit })
+}
+
+// WidestGap returns the widest allowed gap that costs no more than most.
+func (m *Metric) WidestGap(most int64) float64 {
+	return min(m.MaxGap, widest(func(gap float64) bool {
+		length := m.Curve.Length(gap)
+		return length*m.Scale < 1<<62 && m.round(length) <= most
+	}))
+}
+
+// widest returns the last finite gap that is within, as zero is.
+func widest(isWithin func(gap float64) bool) float64 {
 	// Non-negative floats are ordered like their bits.
 	within, beyond := uint64(0), math.Float64bits(math.Inf(1))
 	for beyond-within > 1 {
 		mid := within + (beyond-within)/2
-		if c.Length(math.Float64frombits(mid)) <= limit {
+		if isWithin(math.Float64frombits(mid)) {
 			within = mid
 		} else {
 			beyond = mid
