@@ -72,7 +72,3 @@ func (m *model) meetAimsBeforeCost(ctx context.Context, by prover) (face *model,
 	face.purpose, face.ranges = forCost, m.ranges
 	return face, nil
 }
-
-func (p *Problem) hasAimsBesideCost() bool {
-	return p.FairShare || p.WorstPair || p.LeftBalance != BalanceNone || p.RightBalance != BalanceNone
-}

@@ -28,6 +28,7 @@ type levels struct {
 // face returns the optimal matchings of a model whose pairs cost nothing.
 func (m *model) face(d *Duals) *model {
 	p := m.narrowed(d)
+	p.closeSlack()
 	face := m.withCosts(m.costs, 0)
 	face.Problem, face.levels = &p, p.levels(d)
 	return face
@@ -39,7 +40,7 @@ func (m *model) withCosts(costs *cost.Table, largest int64) *model {
 		Problem: m.Problem, purpose: forOtherAim,
 		costs: costs, largest: largest, span: largest*m.longestPath() + 1,
 		required: m.required, fixed: m.fixed, kept: m.kept, levels: m.levels,
-		quantities: m.quantities.withOneCost(),
+		quantities: m.withOneCost(),
 	}
 }
 
@@ -89,6 +90,30 @@ func (m *model) narrow(b Bounds, fixed int, t flow.Term, value int64) Bounds {
 		return Bounds{0, least}
 	default:
 		return Bounds{least, least}
+	}
+}
+
+// closeSlack fixes every count if one side's demands take all of the other's capacity. The
+// matchings stay the same, but a search is faster for knowing it.
+func (p *Problem) closeSlack() {
+	for _, side := range sides {
+		wanting, giving := p.bounds(side), p.bounds(side.other())
+		demand, capacity := 0, 0
+		for _, b := range wanting {
+			demand += b.Demand
+		}
+		for _, b := range giving {
+			capacity = plus(capacity, b.Capacity)
+		}
+		if demand < capacity {
+			continue
+		}
+		for i, b := range wanting {
+			wanting[i].Capacity = b.Demand
+		}
+		for i, b := range giving {
+			giving[i].Demand = b.Capacity
+		}
 	}
 }
 

@@ -8,6 +8,22 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/hungarian"
 )
 
+// beyondHungarian names what the problem has and the Hungarian algorithm lacks.
+func (p *Problem) beyondHungarian() (names []string) {
+	lacks := func(name string, used bool) {
+		if used {
+			names = append(names, name)
+		}
+	}
+	lacks("groups", p.LeftGroups != nil || p.RightGroups != nil)
+	lacks("MaxPerPair", p.MaxPerPair > 1)
+	lacks("FairShare", p.FairShare)
+	lacks("WorstPair", p.WorstPair)
+	lacks("LeftBalance", p.LeftBalance != BalanceNone)
+	lacks("RightBalance", p.RightBalance != BalanceNone)
+	return names
+}
+
 func (m *model) searchHungarian(ctx context.Context, opts Options) (*answer, error) {
 	costs := m.freeCosts()
 	var bounds [2][]hungarian.Bounds

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 )
 
 // Algorithm selects how a problem is solved.
@@ -81,12 +82,8 @@ func (o Options) search(p *Problem) (searchFunc, error) {
 		return (*model).searchFlow, nil
 	case o.Algorithm != Hungarian:
 		return nil, &InputError{"Algorithm", -1, fmt.Sprintf("%d is not an algorithm", o.Algorithm)}
-	case p.LeftGroups != nil || p.RightGroups != nil:
-		return nil, &InputError{"Algorithm", -1, "Hungarian does not support groups"}
-	case p.MaxPerPair > 1:
-		return nil, &InputError{"Algorithm", -1, "Hungarian does not support MaxPerPair"}
-	case p.hasAimsBesideCost():
-		return nil, &InputError{"Algorithm", -1, "Hungarian does not support FairShare, WorstPair, LeftBalance or RightBalance"}
+	case len(p.beyondHungarian()) > 0:
+		return nil, &InputError{"Algorithm", -1, "Hungarian does not support " + strings.Join(p.beyondHungarian(), " or ")}
 	default:
 		return (*model).searchHungarian, nil
 	}

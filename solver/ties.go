@@ -52,13 +52,22 @@ func (m *model) tiesOf(ctx context.Context, d *Duals, kept published, limitRewar
 }
 
 func (t *ties) setCosts(ctx context.Context) (err error) {
-	for _, form := range []func(context.Context) (Costs, error){t.asList, t.asSharedRows} {
-		if t.Costs, err = form(ctx); !errors.Is(err, errTooManyTies) {
-			return err
-		}
+	const fewCells, mostCells = 1 << 16, 1 << 24
+	err = errTooManyTies
+	// Kept pairs make their points unlike all others, so then a list comes first.
+	if len(t.kept.Entries()) == 0 && t.of.costs.Base != nil {
+		t.Costs, err = t.asSharedRows(ctx, fewCells)
 	}
-	t.Costs = Func(t.cost)
-	return nil
+	if errors.Is(err, errTooManyTies) {
+		t.Costs, err = t.asList(ctx)
+	}
+	if errors.Is(err, errTooManyTies) {
+		t.Costs, err = t.asSharedRows(ctx, mostCells)
+	}
+	if errors.Is(err, errTooManyTies) {
+		t.Costs, err = Func(t.cost), nil
+	}
+	return err
 }
 
 // require lists the pairs that are in every optimal matching.
@@ -188,8 +197,7 @@ func (prebuilt) isCosts() {}
 // asSharedRows writes a matrix in which left points that are alike share a row,
 // with the pairs that are special listed over it. Where very many pairs tie, it is
 // usually because many points are alike.
-func (t *ties) asSharedRows(ctx context.Context) (Costs, error) {
-	const mostCells = 1 << 24
+func (t *ties) asSharedRows(ctx context.Context, mostCells int) (Costs, error) {
 	m := t.of
 	duplicates, _, err := m.costs.Duplicates(ctx)
 	if err != nil {

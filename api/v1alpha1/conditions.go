@@ -16,7 +16,7 @@ const (
 const (
 	// ReasonSolved says that the matching is optimal and meets every demand.
 	ReasonSolved = "Solved"
-	// ReasonPartlyMatched says that BestEffort left some demand unmet.
+	// ReasonPartlyMatched says that BestEffort or FairShare left some demand unmet.
 	ReasonPartlyMatched = "PartlyMatched"
 )
 

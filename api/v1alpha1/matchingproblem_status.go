@@ -36,11 +36,17 @@ type MatchingProblemStatus struct {
 	// +optional
 	SolvedGeneration int64 `json:"solvedGeneration,omitempty"`
 
-	// totalCost is the sum of the costs of the matches, as an exact decimal.
+	// totalCost is the sum of the costs of the matches, each times its quantity,
+	// as an exact decimal.
 	// +optional
 	TotalCost string `json:"totalCost,omitempty"`
 
-	// pairCount is the number of matches.
+	// worstCost is the cost of the worst match, under the objectives MinimizeWorst
+	// and MaximizeWorst.
+	// +optional
+	WorstCost string `json:"worstCost,omitempty"`
+
+	// pairCount is the number of matches, whatever their quantities.
 	// +optional
 	PairCount *int32 `json:"pairCount,omitempty"`
 
@@ -56,7 +62,7 @@ type MatchingProblemStatus struct {
 	// +optional
 	Slices []string `json:"slices,omitempty"`
 
-	// shortfalls are the first 500 points and groups whose demand BestEffort left unmet.
+	// shortfalls are the first 500 points and groups whose demand is left unmet.
 	// +listType=atomic
 	// +optional
 	Shortfalls []Shortfall `json:"shortfalls,omitempty"`
@@ -80,9 +86,15 @@ type Match struct {
 	Left string `json:"left"`
 	// right is the name of the right point.
 	Right string `json:"right"`
-	// cost is the cost of the pair, as an exact decimal.
+	// cost is the cost of one unit of the pair, as an exact decimal.
 	Cost string `json:"cost"`
+	// quantity is how often the pair is used. It is left out when it is 1.
+	// +optional
+	Quantity int32 `json:"quantity,omitempty"`
 }
+
+// Units returns how often the pair is used.
+func (m Match) Units() int { return max(1, int(m.Quantity)) }
 
 // SideName tells the two sides apart.
 //

@@ -1,9 +1,12 @@
 package v1alpha1
 
-import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+import (
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/intstr"
+)
 
-// MatchingProblem asks for the set of left-right pairs, each used at most once,
-// that keeps every point within its bounds at the least total cost.
+// MatchingProblem asks for the set of left-right pairs that keeps every point
+// within its bounds at the least total cost.
 //
 // +kubebuilder:object:root=true
 // +kubebuilder:subresource:status
@@ -86,27 +89,39 @@ type MatchingProblemSpec struct {
 	// +optional
 	RequireFrom []TableSource `json:"requireFrom,omitempty"`
 
+	// maxPerPair is how often a pair may be used: a number, or Unlimited. The
+	// default is 1. Above that, costs are per unit, every bound counts units, and
+	// require asks for at least one.
+	// +kubebuilder:validation:XIntOrString
+	// +kubebuilder:validation:XValidation:rule="type(self) == int ? self >= 1 && self <= 2147483647 : self == 'Unlimited'",message="must be a number from 1 to 2147483647, or Unlimited"
+	// +optional
+	MaxPerPair *intstr.IntOrString `json:"maxPerPair,omitempty"`
+
 	// objective says whether the total cost is to be the least or the greatest.
+	// MinimizeWorst first makes the highest cost of a chosen pair as low as it can
+	// be, and MaximizeWorst the lowest as high.
 	// +kubebuilder:default=Minimize
 	// +optional
 	Objective Objective `json:"objective,omitempty"`
 
 	// onInfeasible says what to do when no matching meets every demand. Fail
 	// names the points at fault. BestEffort keeps to the capacities, leaves as
-	// little demand unmet as it can, and then optimises the cost.
+	// little demand unmet as it can, and then optimises the cost. FairShare also
+	// spreads what is unmet as evenly as it can, before the cost.
 	// +kubebuilder:default=Fail
 	// +optional
 	OnInfeasible InfeasiblePolicy `json:"onInfeasible,omitempty"`
 
 	// changeCost is charged for each pair of the last published matching that is
-	// dropped. It is no part of totalCost. Even at 0, the default, the most such
-	// pairs are kept among equally good matchings.
+	// dropped, or for each of its units. It is no part of totalCost. Even at 0, the
+	// default, the most such pairs are kept among equally good matchings.
 	// +kubebuilder:validation:Minimum=0
 	// +optional
 	ChangeCost *float64 `json:"changeCost,omitempty"`
 
 	// algorithm selects the method. Both are exact. Auto is the fast one;
-	// Hungarian takes O(n⁴) time and serves as a reference.
+	// Hungarian takes O(n⁴) time and serves as a reference. It has no groups,
+	// balance, FairShare, worst pair or maxPerPair.
 	// +kubebuilder:default=Auto
 	// +optional
 	Algorithm Algorithm `json:"algorithm,omitempty"`
@@ -144,6 +159,12 @@ type Side struct {
 	// +kubebuilder:validation:Maximum=2147483647
 	// +optional
 	Capacity *int32 `json:"capacity,omitempty"`
+
+	// balance evens out the points' numbers of partners, by the least sum of their
+	// squares. BeforeCost takes the cheapest of the most even matchings, and
+	// AfterCost the most even of the cheapest.
+	// +optional
+	Balance Balance `json:"balance,omitempty"`
 
 	// points are the members of this side. A side with neither points nor
 	// pointsFrom takes its points from the names in the costs.
@@ -373,28 +394,6 @@ const (
 	MetricChebyshev        Metric = "Chebyshev"
 	MetricCosine           Metric = "Cosine"
 	MetricHaversine        Metric = "Haversine"
-)
-
-// Objective is the direction in which the total cost is optimised.
-//
-// +kubebuilder:validation:Enum=Minimize;Maximize
-type Objective string
-
-// The objectives.
-const (
-	ObjectiveMinimize Objective = "Minimize"
-	ObjectiveMaximize Objective = "Maximize"
-)
-
-// InfeasiblePolicy says what to do when no matching meets every demand.
-//
-// +kubebuilder:validation:Enum=Fail;BestEffort
-type InfeasiblePolicy string
-
-// The policies for an infeasible problem.
-const (
-	InfeasibleFail       InfeasiblePolicy = "Fail"
-	InfeasibleBestEffort InfeasiblePolicy = "BestEffort"
 )
 
 // Algorithm is a method of solving.

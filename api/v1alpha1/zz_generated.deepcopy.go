@@ -350,6 +350,11 @@ func (in *MatchingProblemSpec) DeepCopyInto(out *MatchingProblemSpec) {
 			(*in)[i].DeepCopyInto(&(*out)[i])
 		}
 	}
+	if in.MaxPerPair != nil {
+		in, out := &in.MaxPerPair, &out.MaxPerPair
+		*out = new(intstr.IntOrString)
+		**out = **in
+	}
 	if in.ChangeCost != nil {
 		in, out := &in.ChangeCost, &out.ChangeCost
 		*out = new(float64)

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // cacheEntry is the path of the file that keeps the peers' results on a problem.
@@ -21,7 +22,7 @@ func newCacheEntry(dir, family string, in instance) (cacheEntry, error) {
 	if err := writePeerInput(h, in); err != nil {
 		return "", err
 	}
-	return cacheEntry(filepath.Join(dir, fmt.Sprintf("%s-%.8x.json", family, h.Sum(nil)))), nil
+	return cacheEntry(filepath.Join(dir, fmt.Sprintf("%s-%.8x.json", strings.ReplaceAll(family, "/", "-"), h.Sum(nil)))), nil
 }
 
 // load returns nil if nothing is stored.

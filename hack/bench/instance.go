@@ -31,6 +31,10 @@ type instance struct {
 	maximize   bool
 	bestEffort bool
 	hungarian  bool
+	// images, unless nil, are what the peers get in place of the pairs.
+	images *images
+	// edit, unless nil, is a last change to the spec.
+	edit func(*v1alpha1.MatchingProblemSpec)
 }
 
 // square returns a problem whose two sides are alike.

@@ -2,7 +2,8 @@
 // problems, and fails unless all of them find the same optimum.
 //
 // Its suites are standard (eight everyday shapes), hard (shapes chosen to hurt
-// our method), growth (large point sets, with no peers) and hungarian.
+// our method), growth (large point sets, with no peers), hungarian, aims (the
+// standard ones with each aim beside cost), quantities and, given its files, dotmark.
 //
 //	go run ./hack/bench -suite standard -chart docs/benchmark.svg
 //	go run ./hack/bench -mode tune -family 'assign|line' -cpuprofile cpu.prof
@@ -42,6 +43,7 @@ type options struct {
 	timeout, peerTimeout time.Duration
 	chart, cpuProfile    string
 	cli, python, dir     string
+	dotmark              string
 }
 
 func main() {
@@ -62,7 +64,7 @@ func parseFlags() (options, error) {
 		"full: the command line and the peers, each run in a new process\n"+
 			"tune: ours in this process, against cached peers; runs only those not cached\n"+
 			"peers: only the peers, to refresh the cache")
-	flag.TextVar(&o.suites, "suite", regexp.MustCompile("."), "`regexp` of the suites to run: standard, hard, growth, hungarian")
+	flag.TextVar(&o.suites, "suite", regexp.MustCompile("."), "`regexp` of the suites to run: standard, hard, growth, hungarian, aims, quantities, dotmark")
 	flag.TextVar(&o.families, "family", regexp.MustCompile("."), "`regexp` of the families to run")
 	flag.BoolVar(&o.cached, "cached", false, "take the peers' results from the cache, as -mode tune does")
 	flag.Uint64Var(&o.seed, "seed", 1, "seed of the inputs")
@@ -74,6 +76,7 @@ func parseFlags() (options, error) {
 	flag.StringVar(&o.cli, "cli", "bin/kubectl-matching", "`path` of the command line")
 	flag.StringVar(&o.python, "python", "/usr/bin/python3", "`path` of a Python that has SciPy and POT")
 	flag.StringVar(&o.dir, "dir", "bin/bench", "`folder` for the cache, the LEMON driver and input files")
+	flag.StringVar(&o.dotmark, "dotmark", "", "`folder` of the DOTmark images, which adds their suites")
 	flag.Parse()
 
 	switch {

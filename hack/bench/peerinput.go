@@ -10,8 +10,11 @@ import (
 // Eight int32 come first: the count, demand and capacity of each side, 1 for best
 // effort, and the number of groups. The demand and capacity of each group follow.
 // Then, to the end, each allowed pair is two int32 and an int64 cost, which is
-// negated for a problem that maximises.
+// negated for a problem that maximises. Images are written as JSON instead.
 func writePeerInput(to io.Writer, in instance) error {
+	if in.images != nil {
+		return in.images.writePeerInput(to)
+	}
 	header := []int{
 		in.left.count, in.left.demand, in.left.capacity,
 		in.right.count, in.right.demand, in.right.capacity,

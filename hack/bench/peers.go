@@ -26,7 +26,7 @@ type peer struct {
 	name string
 	// method is the argument that selects it in its driver.
 	method string
-	// lemon peers solve every problem. The others solve only assignments.
+	// lemon peers solve every problem but images. The others solve only assignments, and POT images.
 	lemon bool
 }
 
@@ -58,7 +58,10 @@ func (r *peerRunner) measure(ctx context.Context, in instance) (peerResults, err
 
 	results := peerResults{}
 	for _, p := range peers {
-		if !p.lemon && !in.isAssignment() {
+		switch {
+		case in.images != nil && p.method == "pot":
+			p.method = "images"
+		case in.images != nil || !p.lemon && !in.isAssignment():
 			continue
 		}
 		driver, err := r.driver(ctx, p)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 )
 
 // extent is the side of the square that points lie in, and the bound on random costs.
@@ -14,8 +15,9 @@ const extent = 1_000_000
 type source struct{ *rand.Rand }
 
 // newSource gives each family a stream of its own, so that its input does not
-// depend on which others run.
+// depend on which others run. Variants, named after a slash, share their family's.
 func newSource(seed uint64, family string) source {
+	family, _, _ = strings.Cut(family, "/")
 	h := fnv.New64a()
 	_, _ = h.Write([]byte(family)) // A hash never fails to write.
 	return source{rand.New(rand.NewPCG(seed, h.Sum64()))}

@@ -32,8 +32,8 @@ var familyColumn = column{"Family", 19, func(r result) string { return r.family.
 // so far.
 func timeTable(s suite, earlier func() []result) table {
 	t := table{familyColumn, oursColumn("Ours", solveTime)}
-	if slices.ContainsFunc(s.families, func(f family) bool { return f.smaller != "" }) {
-		t = append(t, column{"Growth", numberWidth, func(r result) string { return ratio(r.growth(earlier())) }})
+	if slices.ContainsFunc(s.families, func(f family) bool { return f.baseline != "" }) {
+		t = append(t, column{"Ratio", numberWidth, func(r result) string { return ratio(r.growth(earlier())) }})
 	}
 	if s.withPeers {
 		t = append(t, peerColumns(solveTime)...)

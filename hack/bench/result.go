@@ -71,11 +71,11 @@ func (r result) speedup(b baseline) float64 {
 	return fastest.Seconds() / r.ours.Solve.Seconds()
 }
 
-// growth returns our time over our time on the family's smaller sibling, or NaN
+// growth returns our time over our time on the family's baseline, or NaN
 // if either is missing.
 func (r result) growth(earlier []result) float64 {
 	for _, e := range earlier {
-		if e.family.name == r.family.smaller && e.ours != nil && r.ours != nil {
+		if e.family.name == r.family.baseline && e.ours != nil && r.ours != nil {
 			return r.ours.Solve.Seconds() / e.ours.Solve.Seconds()
 		}
 	}

@@ -47,7 +47,7 @@ func someResults() []result {
 		{family: family{name: "first"}, ours: new(found(7, time.Second)), peers: peerResults{
 			"LEMON simplex": found(7, 8*time.Second), "LEMON scaling": found(7, 9*time.Second), "POT": found(7, 2*time.Second),
 		}},
-		{family: family{name: "second", smaller: "first"}, ours: new(found(7, 3*time.Second)), peers: peerResults{
+		{family: family{name: "second", baseline: "first"}, ours: new(found(7, 3*time.Second)), peers: peerResults{
 			"LEMON simplex": {TimedOut: true}, "LEMON scaling": found(7, 6*time.Second),
 		}},
 		{family: family{name: "failed"}, peers: peerResults{"POT": found(7, time.Second)}},

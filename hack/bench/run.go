@@ -21,7 +21,15 @@ type benchmark struct {
 }
 
 func run(ctx context.Context, o options) error {
-	selected := selectSuites(&o.suites, &o.families)
+	known := suites
+	if o.dotmark != "" {
+		read, err := dotmarkSuites(o.dotmark)
+		if err != nil {
+			return err
+		}
+		known = slices.Concat(suites, read)
+	}
+	selected := selectSuites(known, &o.suites, &o.families)
 	if o.mode == modePeers {
 		selected = slices.DeleteFunc(selected, func(s suite) bool { return !s.withPeers })
 	}

@@ -27,6 +27,9 @@ func newObject(name string, in instance) *v1alpha1.MatchingProblem {
 	}
 	addGroups(&spec.Right, in.groups)
 	in.costs.addTo(&spec)
+	if in.edit != nil {
+		in.edit(&spec)
+	}
 	return &v1alpha1.MatchingProblem{
 		TypeMeta:   metav1.TypeMeta{APIVersion: v1alpha1.GroupVersion.String(), Kind: "MatchingProblem"},
 		ObjectMeta: metav1.ObjectMeta{Name: name},

@@ -13,8 +13,8 @@ import (
 type family struct {
 	name     string
 	generate func(source) instance
-	// smaller names the family with whose time this one's is compared.
-	smaller string
+	// baseline names the family with whose time this one's is compared.
+	baseline string
 }
 
 // suite is a table of the report.
@@ -25,27 +25,31 @@ type suite struct {
 	families  []family
 }
 
+var standard = []family{
+	{name: "cover", generate: cover(2000)},
+	{name: "assign", generate: assign(2000)},
+	{name: "clusters", generate: clusters},
+	{name: "depots", generate: depots},
+	{name: "review", generate: review},
+	{name: "random", generate: random},
+	{name: "ties", generate: ties},
+	{name: "sparse", generate: sparse},
+}
+
 var suites = []suite{
-	{name: "standard", withPeers: true, families: []family{
-		{name: "cover", generate: cover(2000)},
-		{name: "assign", generate: assign(2000)},
-		{name: "clusters", generate: clusters},
-		{name: "depots", generate: depots},
-		{name: "review", generate: review},
-		{name: "random", generate: random},
-		{name: "ties", generate: ties},
-		{name: "sparse", generate: sparse},
-	}},
+	{name: "standard", withPeers: true, families: standard},
 	{name: "hard", withPeers: true, families: slices.Concat(hardPoints, hardTables, hardGroups)},
 	{name: "growth", families: slices.Concat(
 		series("cover", cover, 20_000, 200_000, 1_000_000),
 		series("assign", assign, 10_000, 100_000),
 	)},
 	{name: "hungarian", withPeers: true, families: series("hungarian", hungarianAssign, 500, 1000)},
+	{name: "aims", families: withAims(standard)},
+	{name: "quantities", withPeers: true, families: quantityFamilies()},
 }
 
 // selectSuites keeps the suites and the families whose names match.
-func selectSuites(suiteNames, familyNames *regexp.Regexp) []suite {
+func selectSuites(suites []suite, suiteNames, familyNames *regexp.Regexp) []suite {
 	var selected []suite
 	for _, s := range suites {
 		s.families = slices.DeleteFunc(slices.Clone(s.families), func(f family) bool {
@@ -64,7 +68,7 @@ func series(name string, shape func(n int) func(source) instance, sizes ...int) 
 	for i, n := range sizes {
 		families[i] = family{name: fmt.Sprintf("%s-%d", name, n), generate: shape(n)}
 		if i > 0 {
-			families[i].smaller = families[i-1].name
+			families[i].baseline = families[i-1].name
 		}
 	}
 	return families

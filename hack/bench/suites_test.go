@@ -11,7 +11,7 @@ func TestFamilyNamesAreUnique(t *testing.T) {
 	seen := map[string]bool{}
 	for _, s := range suites {
 		for _, f := range s.families {
-			if seen[f.name] {
+			if seen[f.name] && s.name != "aims" { // That suite is to have the standard inputs.
 				t.Errorf("%s would share its random stream with another family", f.name)
 			}
 			seen[f.name] = true
@@ -21,7 +21,7 @@ func TestFamilyNamesAreUnique(t *testing.T) {
 
 func TestSelectSuites(t *testing.T) {
 	var got []string
-	for _, s := range selectSuites(regexp.MustCompile("standard|growth|hungarian"), regexp.MustCompile("^assign")) {
+	for _, s := range selectSuites(suites, regexp.MustCompile("standard|growth|hungarian"), regexp.MustCompile("^assign")) {
 		got = append(got, s.name+":")
 		for _, f := range s.families {
 			got = append(got, f.name)

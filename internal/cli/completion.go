@@ -61,16 +61,17 @@ completion does it, given a link to this program on the PATH named kubectl_compl
 
 // completeFlags offers the values of the flags that have few.
 func completeFlags(root *cobra.Command) (err error) {
-	var metricNames []string
-	for _, metric := range costs.Metrics {
-		metricNames = append(metricNames, string(metric))
+	choices := map[string][]string{
+		"metric": texts(costs.Metrics), "objective": texts(objectives), "left-balance": texts(balances), "right-balance": texts(balances),
 	}
 	for _, cmd := range root.Commands() {
 		offer := func(flag string, values []string) {
 			err = errors.Join(err, cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
 		}
-		if cmd.Flag("metric") != nil {
-			offer("metric", metricNames)
+		for flag, values := range choices {
+			if cmd.Flag(flag) != nil {
+				offer(flag, values)
+			}
 		}
 		// The -o of plot is a file.
 		if output := cmd.Flag("output"); output != nil && formats[output.DefValue] != nil {
@@ -78,6 +79,13 @@ func completeFlags(root *cobra.Command) (err error) {
 		}
 	}
 	return err
+}
+
+func texts[T ~string](values []T) (all []string) {
+	for _, value := range values {
+		all = append(all, string(value))
+	}
+	return all
 }
 
 // completeProblems offers the names of the problems in the cluster, or nothing

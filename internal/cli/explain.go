@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/cli/explain"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
@@ -79,7 +81,7 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 		case e.Outcome.Answer != nil && len(pairs) > 0:
 			return printPrices(ctx, out.data, e, pairs, in.reword)
 		case e.Outcome.Reason == v1alpha1.ReasonSolved:
-			return printSavings(ctx, out.data, e, mp.Spec.Objective)
+			return printSavings(ctx, out.data, e, in.reword)
 		default:
 			return printConflict(ctx, out.data, e, in.reword)
 		}
@@ -119,8 +121,14 @@ func printConflict(ctx context.Context, w io.Writer, e *explain.Explainer, rewor
 		point := proof.Points[i-len(proof.Groups)]
 		return [3]string{string(own.Name), words.Printable(own.Points[point].Name), strconv.Itoa(own.Bounds[point].Demand)}
 	})
-	if len(proof.Partners) > 0 {
+	switch most := problem.MaxPerPair(e.Spec); {
+	case len(proof.Partners) == 0:
+	case most == 1:
 		fmt.Fprintln(w, "They compete for these, and can have each partner only once:")
+	case most < solver.Unlimited:
+		fmt.Fprintf(w, "They compete for these, and can have each partner at most %d times:\n", most)
+	default:
+		fmt.Fprintln(w, "They compete for these:")
 	}
 	printSome(w, [3]string{"SIDE", "NAME", "CAPACITY"}, len(proof.Partners), func(i int) [3]string {
 		point, capacity := proof.Partners[i], "any"
@@ -138,13 +146,13 @@ func printConflict(ctx context.Context, w io.Writer, e *explain.Explainer, rewor
 	return nil
 }
 
-func printSavings(ctx context.Context, w io.Writer, e *explain.Explainer, objective v1alpha1.Objective) error {
+func printSavings(ctx context.Context, w io.Writer, e *explain.Explainer, reword func(string) string) error {
 	savings, err := e.Savings(ctx)
 	if err != nil {
 		return err
 	}
 	heading := "SAVES"
-	if objective == v1alpha1.ObjectiveMaximize {
+	if problem.Maximizes(e.Spec) {
 		heading = "GAINS"
 	}
 	if len(savings.Changes) == 0 {
@@ -156,11 +164,18 @@ func printSavings(ctx context.Context, w io.Writer, e *explain.Explainer, object
 		}
 		fmt.Fprintf(w, "\nThe bounds that cost the most, each loosened by 1 on its own:\n%-*s   CHANGE\n", width, heading)
 		for _, s := range savings.Changes {
-			fmt.Fprintf(w, "%-*s   %s\n", width, s.Amount, s.Change)
+			change := reword(s.Change)
+			if len(s.Effects) > 0 {
+				change += ", which would " + strings.Join(s.Effects, " and ")
+			}
+			fmt.Fprintf(w, "%-*s   %s\n", width, s.Amount, change)
 		}
 	}
 	if savings.Untried != "" {
 		fmt.Fprintf(w, "\nNot every point was tried. None of the others could improve the total by more than %s.\n", savings.Untried)
+	}
+	if savings.Incomplete {
+		fmt.Fprintln(w, "\nNot every point was tried.")
 	}
 	return nil
 }
@@ -174,7 +189,11 @@ func printPrices(ctx context.Context, w io.Writer, e *explain.Explainer, pairs [
 		fmt.Fprintf(w, "\n%s\n%s\n", reword(price.Now), reword(price.Then))
 		for i, matches := range [][]v1alpha1.Match{price.Dropped, price.Added} {
 			for _, m := range matches[:min(len(matches), maxExplainedRows)] {
-				fmt.Fprintf(w, "%c %q with %q, at %s\n", "-+"[i], m.Left, m.Right, m.Cost)
+				units := ""
+				if problem.MaxPerPair(e.Spec) > 1 {
+					units = words.Count(m.Units(), "unit") + " of "
+				}
+				fmt.Fprintf(w, "%c %s%q with %q, at %s\n", "-+"[i], units, m.Left, m.Right, m.Cost)
 			}
 			if more := len(matches) - maxExplainedRows; more > 0 {
 				fmt.Fprintf(w, "%c and %d more\n", "-+"[i], more)

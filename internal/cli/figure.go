@@ -21,9 +21,11 @@ func newFigure(p *problem.Problem, matches []v1alpha1.Match) (*plot.Figure, bool
 			figure.Sides[s][i] = plot.Point{Name: point.Name, Coordinates: point.Coordinates}
 		}
 	}
-	for _, pair := range p.Pairs(matches) {
+	pairs, quantities := p.Pairs(matches)
+	for _, pair := range pairs {
 		figure.Pairs = append(figure.Pairs, [2]int{pair.Left, pair.Right})
 	}
+	figure.Quantities = quantities
 	return figure, len(figure.Pairs) == len(matches)
 }
 
@@ -63,9 +65,9 @@ func markConflicts(ctx context.Context, figure *plot.Figure, task *engine.Task, 
 func markUnmet(figure *plot.Figure, p *problem.Problem) {
 	for s, side := range p.Sides() {
 		pairs, groupPairs := make([]int, len(side.Points)), map[int]int{}
-		for _, pair := range figure.Pairs {
-			pairs[pair[s]]++
-			groupPairs[groupOf(side, pair[s])]++
+		for i, pair := range figure.Pairs {
+			pairs[pair[s]] += figure.Quantities[i]
+			groupPairs[groupOf(side, pair[s])] += figure.Quantities[i]
 		}
 		for i, bounds := range side.Bounds {
 			if g := groupOf(side, i); pairs[i] < bounds.Demand || (g != solver.NoGroup && groupPairs[g] < side.Groups[g].Demand) {

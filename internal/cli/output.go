@@ -5,6 +5,8 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -15,6 +17,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
@@ -69,10 +72,8 @@ func printTable(out output, problems []*v1alpha1.MatchingProblem) error {
 			continue
 		}
 		fmt.Fprint(out.data, gap)
-		matches, shortfalls := mp.Status.Matches, mp.Status.Shortfalls
-		printColumns(out.data, [3]string{"LEFT", "RIGHT", "COST"}, len(matches), func(i int) [3]string {
-			return [3]string{words.Printable(matches[i].Left), words.Printable(matches[i].Right), words.Printable(matches[i].Cost)}
-		})
+		shortfalls := mp.Status.Shortfalls
+		printMatches(out.data, mp)
 		printColumns(out.data, [3]string{"SIDE", "POINT", "MISSING"}, len(shortfalls), func(i int) [3]string {
 			side := string(shortfalls[i].Side)
 			if shortfalls[i].Group {
@@ -88,19 +89,48 @@ func printTable(out output, problems []*v1alpha1.MatchingProblem) error {
 	return nil
 }
 
+// hasQuantities holds if pairs may repeat, or did in the last good matching.
+func hasQuantities(mp *v1alpha1.MatchingProblem) bool {
+	return problem.MaxPerPair(&mp.Spec) > 1 || slices.ContainsFunc(mp.Status.Matches, func(m v1alpha1.Match) bool { return m.Units() > 1 })
+}
+
+func printMatches(w io.Writer, mp *v1alpha1.MatchingProblem) {
+	matches := mp.Status.Matches
+	row := func(i int) [4]string {
+		m := matches[i]
+		return [4]string{words.Printable(m.Left), words.Printable(m.Right), words.Printable(m.Cost), strconv.Itoa(m.Units())}
+	}
+	if hasQuantities(mp) {
+		printColumns(w, [4]string{"LEFT", "RIGHT", "COST", "QUANTITY"}, len(matches), row)
+		return
+	}
+	printColumns(w, [3]string{"LEFT", "RIGHT", "COST"}, len(matches), func(i int) [3]string {
+		cells := row(i)
+		return [3]string(cells[:3])
+	})
+}
+
 // printColumns prints a table and an empty line, or nothing if it has no rows.
 // Unlike a tabwriter, it does not hold the rows in memory.
-func printColumns(w io.Writer, header [3]string, rows int, row func(int) [3]string) {
+func printColumns[Row [3]string | [4]string](w io.Writer, header Row, rows int, row func(int) Row) {
 	if rows == 0 {
 		return
 	}
-	first, second := len(header[0]), len(header[1])
-	for i := range rows {
-		cells := row(i)
-		first, second = max(first, utf8.RuneCountInString(cells[0])), max(second, utf8.RuneCountInString(cells[1]))
+	widths := make([]int, len(header)-1)
+	measure := func(cells Row) {
+		for c, width := range widths {
+			widths[c] = max(width, utf8.RuneCountInString(cells[c]))
+		}
 	}
-	line := func(cells [3]string) {
-		fmt.Fprintf(w, "%-*s   %-*s   %s\n", first, cells[0], second, cells[1], cells[2])
+	line := func(cells Row) {
+		for c, width := range widths {
+			fmt.Fprintf(w, "%-*s   ", width, cells[c])
+		}
+		fmt.Fprintln(w, cells[len(widths)])
+	}
+	measure(header)
+	for i := range rows {
+		measure(row(i))
 	}
 	line(header)
 	for i := range rows {
@@ -119,13 +149,17 @@ func printCSV(out output, problems []*v1alpha1.MatchingProblem) error {
 	if len(problems) == 1 {
 		from = 1
 	}
+	to := 4
+	if slices.ContainsFunc(problems, hasQuantities) {
+		to++
+	}
 	w := csv.NewWriter(out.data)
-	if err := w.Write([]string{"problem", "left", "right", "cost"}[from:]); err != nil {
+	if err := w.Write([]string{"problem", "left", "right", "cost", "quantity"}[from:to]); err != nil {
 		return err
 	}
 	for _, mp := range problems {
 		for _, m := range mp.Status.Matches {
-			if err := w.Write([]string{mp.Name, cell(m.Left), cell(m.Right), cell(m.Cost)}[from:]); err != nil {
+			if err := w.Write([]string{mp.Name, cell(m.Left), cell(m.Right), cell(m.Cost), strconv.Itoa(m.Units())}[from:to]); err != nil {
 				return err
 			}
 		}

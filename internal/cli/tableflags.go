@@ -34,7 +34,8 @@ type tableFlags struct {
 	sheet  string
 	words  map[string]string
 
-	maximize, bestEffort, oneToOne bool
+	aims     aimFlags
+	oneToOne bool
 	// keep is for a command that needs the tables themselves.
 	keep bool
 }
@@ -69,15 +70,14 @@ func (f *tableFlags) addTo(flags *pflag.FlagSet) {
 	set.StringToStringVar(&f.words, "cost-words", nil, "what words in a table of costs stand for, as in yes=0,maybe=1,conflict=forbid")
 	set.Func("default-cost", "the cost, a `number`, of pairs that the tables give none (default not allowed)", setFloat(&cost.Default))
 	set.BoolVar(&cost.IgnoreUnknown, "ignore-unknown", false, "let the costs and --forbid name points that a side lacks")
-	set.Func("metric", "the `distance` between points: Euclidean (default), SquaredEuclidean, Manhattan, Chebyshev, Cosine or Haversine", f.setMetric)
+	set.Func("metric", "the `distance` between points: Euclidean (default), SquaredEuclidean, Manhattan, Chebyshev, Cosine or Haversine", setChoice(&cost.Metric, costs.Metrics))
 	set.Func("max-distance", "rule out pairs that are farther apart than this `number`", setFloat(&cost.MaxDistance))
 	set.StringVar(&cost.Expression, "cost-expression", "", "each pair's cost in `CEL`, over left, right and base")
 	set.StringVar(&f.spec.Allow, "allow", "", "whether a pair may be chosen, in `CEL`")
 	set.Func("decimals", "round each cost to this `number` of places", setCount(&cost.Decimals))
 	set.Func("timeout", "give up a solve after this `duration`, such as 30s", f.setTimeout)
 	set.BoolVar(&f.oneToOne, "one-to-one", false, "give each point one partner, but for the surplus of the larger side")
-	set.BoolVar(&f.maximize, "maximize", false, "find the greatest total instead of the least")
-	set.BoolVar(&f.bestEffort, "best-effort", false, "meet as much demand as can be met, instead of failing")
+	f.aims.addTo(set, &f.spec)
 	flags.AddFlagSet(set)
 }
 
@@ -137,16 +137,6 @@ func parseFinite(text string) (float64, error) {
 	return value, nil
 }
 
-func (f *tableFlags) setMetric(text string) error {
-	for _, metric := range costs.Metrics {
-		if strings.EqualFold(text, string(metric)) {
-			f.spec.Cost.Metric = metric
-			return nil
-		}
-	}
-	return fmt.Errorf("must be one of %v", costs.Metrics)
-}
-
 // costWords reads --cost-words.
 func (f *tableFlags) costWords() (map[string]float64, error) {
 	costs := map[string]float64{}
@@ -170,7 +160,7 @@ func (f *tableFlags) costWords() (map[string]float64, error) {
 // check finds flags that do not go together.
 func (f *tableFlags) check() error {
 	given := f.set.Changed
-	clashes := [][2]string{{"matrix", "pairs"}, {"matrix", "choices"}}
+	clashes := [][2]string{{"matrix", "pairs"}, {"matrix", "choices"}, {"maximize", "objective"}}
 	var needs [][2]string
 	for _, costs := range []string{"matrix", "pairs", "choices", "default-cost"} {
 		clashes = append(clashes, [2]string{costs, "metric"}, [2]string{costs, "max-distance"})

@@ -54,12 +54,7 @@ func (f *tableFlags) read(streams Streams, name string) (input, error) {
 	}
 	mp := &v1alpha1.MatchingProblem{Spec: f.spec}
 	mp.APIVersion, mp.Kind, mp.Name = v1alpha1.GroupVersion.String(), v1alpha1.MatchingProblemKind, name
-	if f.maximize {
-		mp.Spec.Objective = v1alpha1.ObjectiveMaximize
-	}
-	if f.bestEffort {
-		mp.Spec.OnInfeasible = v1alpha1.InfeasibleBestEffort
-	}
+	f.aims.applyTo(&mp.Spec)
 	if f.oneToOne {
 		mp.Spec.Left.Capacity, mp.Spec.Right.Capacity = new(int32(1)), new(int32(1))
 	}

@@ -118,11 +118,16 @@ type Solution struct {
 	Notes []string
 }
 
-// Solve chooses a unit in which no cost is above limit, and calls search. It calls
+// Solve chooses a unit in which no cost is above the model's MaxCost, and calls search. It calls
 // it again if the result shows that the unit was too coarse. The problem may be an
 // edit of the one that was read.
-func (c *Costs) Solve(ctx context.Context, p *problem.Problem, b *budget.Budget, limit int64, search Search) (*Solution, error) {
+func (c *Costs) Solve(ctx context.Context, p *problem.Problem, b *budget.Budget, model *solver.Problem, search Search) (*Solution, error) {
+	limit := model.MaxCost()
 	r := &run{Problem: p, budget: b, search: search, limit: limit, decimals: p.Spec.Cost.Decimals}
+	if once := *model; model.MaxPerPair > 1 {
+		once.MaxPerPair = 1
+		r.limitedByUnits = limit < once.MaxCost()
+	}
 	// changeCost has a say in the unit even with nothing to keep, so that the
 	// first solve rounds as the later ones will.
 	if change := p.Spec.ChangeCost; change != nil && *change > 0 {

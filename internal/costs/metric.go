@@ -193,6 +193,9 @@ func (c *metric) solve(ctx context.Context, r *run) (*Solution, error) {
 		return nil, err
 	}
 	most := min(decimal.MostPlaces(max(atMost, r.changeCost), r.limit), finestPlaces)
+	if r.limitedByUnits && most < 0 {
+		return nil, tooManyUnits(atMost, most)
+	}
 	runAt := func(places int) (*Solution, error) {
 		costs, err := c.at(ctx, places)
 		if err != nil {

@@ -8,7 +8,6 @@ import (
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
-	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/expression"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
@@ -87,7 +86,7 @@ func (c *pairs) readChoices(ctx context.Context, l source.Loader) error {
 		if err != nil {
 			return err
 		}
-		if i == 0 && l.Spec.Objective == v1alpha1.ObjectiveMaximize && l.Spec.Cost.Expression == "" && !read.Reweighted {
+		if i == 0 && problem.Maximizes(l.Spec) && l.Spec.Cost.Expression == "" && !read.Reweighted {
 			l.Warn(at.Path, "a first choice costs 1 and later ones more, so to maximize favours the last")
 		}
 	}

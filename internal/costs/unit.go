@@ -30,9 +30,11 @@ type run struct {
 	budget *budget.Budget
 	search Search
 	// limit bounds each cost, and changeCost, in units.
-	limit      int64
-	decimals   *int32
-	changeCost float64
+	limit int64
+	// limitedByUnits says that the limit is as low as it is because pairs repeat.
+	limitedByUnits bool
+	decimals       *int32
+	changeCost     float64
 }
 
 // solve searches with costs in units of 10^-places.
@@ -99,6 +101,8 @@ func (n numbers) scale(r *run) (table *decimal.Table, note string, err error) {
 
 	switch {
 	case !table.Rounded:
+	case r.limitedByUnits && (table.Places < 0 || asked == nil && n.areShort()):
+		return nil, "", tooManyUnits(table.Largest, table.Places)
 	case asked == nil:
 		victim, erased := table.Erased(n.values, n.left, n.right)
 		if erased && table.Largest == r.changeCost {
@@ -119,6 +123,18 @@ func (n numbers) scale(r *run) (table *decimal.Table, note string, err error) {
 		note = fmt.Sprintf("Costs as large as %g are read to about 16 significant digits.", table.Largest)
 	}
 	return table, note, nil
+}
+
+// areShort holds if the values are decimals that a float holds exactly.
+func (n numbers) areShort() bool {
+	table, err := decimal.Fit(n.values, exactUnits)
+	return err == nil && !table.Rounded
+}
+
+// tooManyUnits reports costs that lose digits because of the quantities that they are multiplied by.
+func tooManyUnits(largest float64, places int) error {
+	return problem.Invalid(problem.MaxPerPairPath, "allows so many units that, at costs of up to %g, their total could overflow 64 bits; "+
+		"lower it or the points' bounds, or count in larger units%s", largest, decimalsAdvice(places))
 }
 
 // withoutNoise fits computed costs within quietUnits, unless the digits that

@@ -126,8 +126,8 @@ func (t *Task) Fault() *report.Outcome {
 }
 
 // WhatIf returns the task that an edit to the spec would give, without reading the
-// sources again. The edit may change bounds, groups, forbid, require, onInfeasible
-// and maxDistance. The last matching only breaks the ties of such a task, so its
+// sources again. The edit may change bounds, groups, forbid, require, onInfeasible,
+// maxPerPair and maxDistance. The last matching only breaks the ties of such a task, so its
 // total compares with those of others. The task must have no Fault.
 func (t *Task) WhatIf(edit func(*v1alpha1.MatchingProblemSpec)) *Task {
 	edited := *t
@@ -167,7 +167,7 @@ func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outc
 		return nil, err
 	}
 	start := time.Now()
-	solved, err := t.costs.Solve(ctx, t.Problem, &s.budget, s.model.MaxCost(), s.run)
+	solved, err := t.costs.Solve(ctx, t.Problem, &s.budget, &s.model, s.run)
 	if err != nil {
 		return nil, err
 	}

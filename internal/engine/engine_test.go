@@ -208,9 +208,10 @@ func TestBestEffort(t *testing.T) {
 		TotalCost:      "4",
 		Shortfalls:     []v1alpha1.Shortfall{{Side: v1alpha1.SideLeft, Name: "b", Missing: 1}},
 		TotalShortfall: 1,
+		Units:          2,
 		Solver:         v1alpha1.SolverStatus{Algorithm: v1alpha1.AlgorithmAuto, Duration: got.Answer.Solver.Duration},
 	}
-	if diff := cmp.Diff(want, got.Answer, cmpopts.IgnoreTypes(solver.Duals{})); diff != "" {
+	if diff := cmp.Diff(want, got.Answer, cmpopts.IgnoreTypes(solver.Duals{}, &report.Squares{})); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }

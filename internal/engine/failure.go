@@ -22,6 +22,10 @@ func (t *Task) failure(err error) *report.Outcome {
 	if input, ok := errors.AsType[*solver.InputError](err); ok {
 		err = t.locate(input)
 	}
+	if unbounded, ok := errors.AsType[*solver.UnboundedError](err); ok {
+		err = problem.Invalid(problem.MaxPerPairPath, "has no limit, and neither has any bound on %s, whose every unit improves the total; "+
+			"give one of the two a capacity, or set a number", t.QuotePair(unbounded.Pair))
+	}
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		return report.Timeout(t.timeout(), t.timeout() == t.opts.MaxTimeout)
@@ -48,7 +52,11 @@ func (t *Task) locate(e *solver.InputError) error {
 		}
 		return t.RequireOrigins[e.Index].Invalid("%s %s", t.QuotePair(pair), reason)
 	case e.Field == "Algorithm":
-		return problem.Invalid(problem.SpecPath.Child("algorithm"), "%s", e.Reason)
+		inFields := strings.NewReplacer("MaxPerPair", "spec.maxPerPair", "FairShare", "spec.onInfeasible FairShare",
+			"WorstPair", "spec.objective "+string(t.Spec.Objective), "LeftBalance", "spec.left.balance", "RightBalance", "spec.right.balance")
+		return problem.Invalid(problem.SpecPath.Child("algorithm"), "%s", inFields.Replace(e.Reason))
+	case e.Field == "MaxPerPair":
+		return problem.Invalid(problem.MaxPerPairPath, "%s", e.Reason)
 	case side != nil && e.Index >= 0:
 		return side.InvalidPoint(e.Index, "coordinates", "%s: %s", words.Quote(side.Points[e.Index].Name), e.Reason)
 	case strings.HasPrefix(e.Field, "Costs"):

@@ -48,7 +48,11 @@ func (t *Task) newSearch(last []v1alpha1.Match) (*search, error) {
 		return s, nil
 	}
 	points := (len(t.Left.Points) + len(t.Right.Points)) * budget.SolverPoint
-	if err := s.budget.Hold(problem.SpecPath, points+t.costs.SolverBytes(t.Problem), points); err != nil {
+	costs := t.costs.SolverBytes(t.Problem)
+	if m := &s.model; m.FairShare || m.WorstPair || m.LeftBalance != solver.BalanceNone || m.RightBalance != solver.BalanceNone {
+		costs *= 2 // These aims restate the costs.
+	}
+	if err := s.budget.Hold(problem.SpecPath, points+costs, points); err != nil {
 		return nil, err
 	}
 	s.opts.MaxPairs = 0
@@ -59,17 +63,20 @@ func (t *Task) newSearch(last []v1alpha1.Match) (*search, error) {
 // answerSize guesses how many pairs are chosen, and bounds how many can be.
 func answerSize(m *solver.Problem) (likely, possible int) {
 	const margin = 4096
-	sum := func(side []solver.Bounds, partners int) (demand, capacity int) {
+	// A point has one pair that is not full, beside those that its units fill.
+	perPair := max(m.MaxPerPair, 1)
+	sum := func(side []solver.Bounds, partners int) (demand, full, capacity int) {
+		pairs := func(units int) int { return min((units+perPair-1)/perPair, partners) }
 		for _, b := range side {
-			demand, capacity = demand+min(b.Demand, partners), capacity+min(b.Capacity, partners)
+			demand, full, capacity = demand+pairs(b.Demand), full+pairs(b.Capacity), capacity+min(b.Capacity, partners)
 		}
-		return demand, capacity
+		return demand, full, capacity
 	}
-	leftDemand, leftCapacity := sum(m.Left, len(m.Right))
-	rightDemand, rightCapacity := sum(m.Right, len(m.Left))
+	leftDemand, leftFull, leftCapacity := sum(m.Left, len(m.Right))
+	rightDemand, rightFull, rightCapacity := sum(m.Right, len(m.Left))
 	possible = max(1, min(leftCapacity, rightCapacity))
 	if m.Maximize {
-		return possible, possible
+		return min(leftFull, rightFull) + len(m.Left) + len(m.Right), possible
 	}
 	return leftDemand + rightDemand + len(m.Require) + len(m.Keep) + margin, possible
 }

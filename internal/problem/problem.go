@@ -53,7 +53,7 @@ func (p *Problem) Sides() [2]*Side { return [2]*Side{p.Left, p.Right} }
 
 // Resolve applies the defaults, and finds the groups and the pairs that the spec names.
 func (p *Problem) Resolve() (err error) {
-	for _, step := range []func() error{p.Left.resolveBounds, p.Right.resolveBounds, p.Left.resolveGroups, p.Right.resolveGroups} {
+	for _, step := range []func() error{p.checkMaxPerPair, p.Left.resolveBounds, p.Right.resolveBounds, p.Left.resolveGroups, p.Right.resolveGroups} {
 		if err := step(); err != nil {
 			return err
 		}
@@ -140,23 +140,27 @@ func (p *Problem) Edit(edit func(*v1alpha1.MatchingProblemSpec)) (*Problem, erro
 // Model returns the solver's problem, without costs. It keeps the pairs of an
 // earlier matching whose points are still there.
 func (p *Problem) Model(last []v1alpha1.Match) solver.Problem {
-	return solver.Problem{
+	m := solver.Problem{
 		Left: p.Left.Bounds, Right: p.Right.Bounds, LeftGroups: p.Left.solverGroups(), RightGroups: p.Right.solverGroups(),
-		Forbid: p.Forbid, Require: p.Require, Keep: p.Pairs(last),
-		Maximize:   p.Spec.Objective == v1alpha1.ObjectiveMaximize,
-		BestEffort: p.Spec.OnInfeasible == v1alpha1.InfeasibleBestEffort,
+		Forbid: p.Forbid, Require: p.Require, MaxPerPair: MaxPerPair(p.Spec),
+		Maximize: Maximizes(p.Spec), WorstPair: WeighsWorst(p.Spec),
+		BestEffort:  p.Spec.OnInfeasible == v1alpha1.InfeasibleBestEffort,
+		FairShare:   p.Spec.OnInfeasible == v1alpha1.InfeasibleFairShare,
+		LeftBalance: balances[p.Spec.Left.Balance], RightBalance: balances[p.Spec.Right.Balance],
 	}
+	m.Keep, m.KeepQuantities = p.Pairs(last)
+	return m
 }
 
-// Pairs returns those of the matches whose points the problem has.
-func (p *Problem) Pairs(matches []v1alpha1.Match) (pairs []solver.Pair) {
+// Pairs returns those of the matches whose points the problem has, and their quantities.
+func (p *Problem) Pairs(matches []v1alpha1.Match) (pairs []solver.Pair, quantities []int) {
 	for _, m := range matches {
 		pair := solver.Pair{Left: p.Left.Find(m.Left), Right: p.Right.Find(m.Right)}
 		if pair.Left != Absent && pair.Right != Absent {
-			pairs = append(pairs, pair)
+			pairs, quantities = append(pairs, pair), append(quantities, m.Units())
 		}
 	}
-	return pairs
+	return pairs, quantities
 }
 
 // Names returns a pair as the spec would name it.

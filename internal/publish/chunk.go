@@ -8,6 +8,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
+	"strconv"
 	"strings"
 
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -23,6 +24,9 @@ func Size(matches []v1alpha1.Match) int {
 	size := 0
 	for _, m := range matches {
 		size += len(`{"left":"","right":"","cost":""},`) + escapedLength(m.Left) + escapedLength(m.Right) + len(m.Cost)
+		if m.Quantity != 0 {
+			size += len(`,"quantity":2147483647`)
+		}
 	}
 	return size
 }
@@ -72,8 +76,14 @@ func sliceName(owner client.Object, matches []v1alpha1.Match) string {
 	return prefix + "-" + hex.EncodeToString(sum[:hashBytes])
 }
 
+// quantityMark joins a quantity to its cost, so that a match without one encodes as it always has.
+const quantityMark = "\x00"
+
 func encode(matches []v1alpha1.Match) (data []byte) {
 	for _, m := range matches {
+		if m.Quantity != 0 {
+			m.Cost += quantityMark + strconv.Itoa(int(m.Quantity))
+		}
 		for _, text := range [...]string{m.Left, m.Right, m.Cost} {
 			data = append(binary.AppendUvarint(data, uint64(len(text))), text...)
 		}
@@ -106,7 +116,15 @@ func unpack(packed []byte) (matches []v1alpha1.Match, err error) {
 		return all[at-int(length) : at]
 	}
 	for at < len(data) {
-		matches = append(matches, v1alpha1.Match{Left: next(), Right: next(), Cost: next()})
+		m := v1alpha1.Match{Left: next(), Right: next(), Cost: next()}
+		if cost, text, repeated := strings.Cut(m.Cost, quantityMark); repeated {
+			quantity, err := strconv.ParseInt(text, 10, 32)
+			if err != nil {
+				return nil, err
+			}
+			m.Cost, m.Quantity = cost, int32(quantity)
+		}
+		matches = append(matches, m)
 	}
 	return matches, nil
 }

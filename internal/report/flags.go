@@ -32,7 +32,7 @@ var flagWords = []string{
 	"spec.cost.maxDistance", "--max-distance", "spec.cost.decimals", "--decimals", "spec.cost.default", "--default-cost",
 	"spec.cost.expression", "--cost-expression", "spec.cost.metric", "--metric", "spec.cost: ", "", "spec: ", "",
 	"spec.forbidFrom", "--forbid", "spec.forbid", "--forbid", "spec.requireFrom", "--require", "spec.require", "--require",
-	"spec.allow", "--allow", "spec.timeout", "--timeout",
+	"spec.allow", "--allow", "spec.timeout", "--timeout", "spec.maxPerPair", "--max-per-pair",
 }
 
 // InFlags rewords a message for someone who gave tables and flags, and so has no spec.

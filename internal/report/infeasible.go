@@ -33,7 +33,7 @@ func Infeasible(p *problem.Problem, e *solver.InfeasibleError, morePairs string)
 	if len(e.Points)+len(e.Groups) == 1 {
 		need, them, inAll = "needs", "it", ""
 	}
-	demand := fmt.Sprintf("The %s %s %s%s", strings.Join(wanting, " and the "), need, words.Count(e.Demand, "partner"), inAll)
+	demand := fmt.Sprintf("The %s %s %s%s", strings.Join(wanting, " and the "), need, words.Count(e.Demand, problem.Unit(p.Spec)), inAll)
 
 	caps := groupCaps(p, e)
 	var supply string
@@ -60,6 +60,9 @@ func Infeasible(p *problem.Problem, e *solver.InfeasibleError, morePairs string)
 
 	outcome := failed(v1alpha1.ReasonInfeasible, "%s, but %s. %s, or set spec.onInfeasible to BestEffort.",
 		demand, supply, strings.Join(remedies(p, e, caps, morePairs), ", "))
+	if e.NeedsMorePerPair {
+		outcome.note(fmt.Sprintf("The demands fail only because a pair counts %s; a higher %s would meet them all.", times(problem.MaxPerPair(p.Spec)), problem.MaxPerPairPath))
+	}
 	for _, s := range []*problem.Side{own, other} {
 		outcome.note(groupsNote(s))
 	}
@@ -74,6 +77,14 @@ func Infeasible(p *problem.Problem, e *solver.InfeasibleError, morePairs string)
 		Available:  int64(e.Available),
 	}
 	return outcome
+}
+
+// times words the most that a pair may be used.
+func times(most int) string {
+	if most == 1 {
+		return "once"
+	}
+	return fmt.Sprintf("at most %d times", most)
 }
 
 func anyPointIn(s *problem.Side, sortedGroups []int) bool {
@@ -121,7 +132,9 @@ func remedies(p *problem.Problem, e *solver.InfeasibleError, caps []groupCap, mo
 		remedies = append(remedies, fmt.Sprintf("raise %s in %s", c.field, c.side.GroupsPath()))
 	}
 
-	limited := func(i int) bool { return other.Bounds[i].Capacity < len(own.Points) }
+	limited := func(i int) bool {
+		return other.Bounds[i].Capacity < min(len(own.Points)*problem.MaxPerPair(p.Spec), solver.Unlimited)
+	}
 	closed := slices.ContainsFunc(other.Bounds, func(b solver.Bounds) bool { return b.Capacity == 0 })
 	if closed || slices.ContainsFunc(e.Partners, limited) {
 		remedies = append(remedies, fmt.Sprintf("raise the capacity in %s", other.Path()))

@@ -40,8 +40,12 @@ type Outcome struct {
 
 // Answer is an optimal matching in the user's names and units.
 type Answer struct {
-	Matches        []v1alpha1.Match
-	TotalCost      string
+	Matches   []v1alpha1.Match
+	TotalCost string
+	WorstCost string
+	// Units is the sum of the quantities.
+	Units          int
+	Squares        *Squares
 	Shortfalls     []v1alpha1.Shortfall
 	TotalShortfall int64
 	Solver         v1alpha1.SolverStatus
@@ -90,6 +94,7 @@ func Solved(p *problem.Problem, solved *solver.Result, places int, notes []strin
 		TotalCost: decimal.Format(solved.Total, places),
 		Duals:     solved.Duals,
 		Places:    places,
+		Squares:   new(Squares),
 		Solver: v1alpha1.SolverStatus{
 			Algorithm: cmp.Or(p.Spec.Algorithm, v1alpha1.AlgorithmAuto),
 			Decimals:  int32(places),
@@ -106,6 +111,10 @@ func Solved(p *problem.Problem, solved *solver.Result, places int, notes []strin
 			Right: p.Right.Points[m.Right].Name,
 			Cost:  decimal.Format(m.Cost, places),
 		}
+		answer.Units += solved.Quantity(i)
+		if solved.Quantity(i) > 1 {
+			answer.Matches[i].Quantity = int32(solved.Quantity(i))
+		}
 	}
 	for _, short := range solved.Shortfalls {
 		s := p.Sides()[short.Side]
@@ -116,16 +125,20 @@ func Solved(p *problem.Problem, solved *solver.Result, places int, notes []strin
 		answer.lacks(v1alpha1.Shortfall{Side: s.Name, Name: s.Groups[short.Group].Value, Group: true, Missing: int32(short.Missing)})
 	}
 
+	matched := words.Count(len(answer.Matches), "pair")
+	if problem.MaxPerPair(p.Spec) > 1 {
+		matched = words.Count(answer.Units, "unit") + " in " + matched
+	}
 	outcome := &Outcome{
 		Reason:  v1alpha1.ReasonSolved,
-		Message: fmt.Sprintf("Matched %s at a total cost of %s.", words.Count(len(answer.Matches), "pair"), answer.TotalCost),
+		Message: fmt.Sprintf("Matched %s at a total cost of %s.", matched, answer.TotalCost),
 		Answer:  answer,
 	}
 	if answer.TotalShortfall > 0 {
 		outcome.Reason = v1alpha1.ReasonPartlyMatched
-		outcome.note(shortfallNote(solved, answer.TotalShortfall))
+		outcome.note(shortfallNote(p, solved, answer.TotalShortfall))
 	}
-	for _, note := range append(notes, groupsNote(p.Left), groupsNote(p.Right)) {
+	for _, note := range slices.Concat(answer.measureAims(p, solved), notes, []string{groupsNote(p.Left), groupsNote(p.Right)}) {
 		outcome.note(note)
 	}
 	return outcome
@@ -138,7 +151,7 @@ func (a *Answer) lacks(short v1alpha1.Shortfall) {
 	}
 }
 
-func shortfallNote(result *solver.Result, total int64) string {
+func shortfallNote(p *problem.Problem, result *solver.Result, total int64) string {
 	var short []string
 	if n := len(result.Shortfalls); n > 0 {
 		short = append(short, words.Count(n, "point"))
@@ -146,7 +159,7 @@ func shortfallNote(result *solver.Result, total int64) string {
 	if n := len(result.GroupShortfalls); n > 0 {
 		short = append(short, words.Count(n, "group"))
 	}
-	return fmt.Sprintf("The demand of %s is unmet, by %s in all.", strings.Join(short, " and "), words.Count(int(total), "partner"))
+	return fmt.Sprintf("The demand of %s is unmet, by %s in all.", strings.Join(short, " and "), words.Count(int(total), problem.Unit(p.Spec)))
 }
 
 // groupsNote warns of a label that groups nothing, as a misspelt one does.

@@ -19,7 +19,7 @@ func MarkOutcome(mp *v1alpha1.MatchingProblem, o *Outcome) {
 	status.SolvedGeneration = mp.Generation
 	status.Matches, status.PairCount = o.Answer.Matches, new(int32(len(o.Answer.Matches)))
 	status.Slices = nil
-	status.TotalCost = o.Answer.TotalCost
+	status.TotalCost, status.WorstCost = o.Answer.TotalCost, o.Answer.WorstCost
 	status.Shortfalls, status.TotalShortfall = o.Answer.Shortfalls, o.Answer.TotalShortfall
 	status.Solver = &o.Answer.Solver
 	OfProblem(mp).SetReady(metav1.ConditionTrue, o.Reason, o.Message)
@@ -28,7 +28,7 @@ func MarkOutcome(mp *v1alpha1.MatchingProblem, o *Outcome) {
 // ForgetMatching takes the last good matching out of the status.
 func ForgetMatching(mp *v1alpha1.MatchingProblem) {
 	status := &mp.Status
-	status.SolvedGeneration, status.TotalCost, status.PairCount, status.Solver = 0, "", nil, nil
+	status.SolvedGeneration, status.TotalCost, status.WorstCost, status.PairCount, status.Solver = 0, "", "", nil, nil
 	status.Matches, status.Slices, status.Shortfalls, status.TotalShortfall = nil, nil, nil, 0
 }
 

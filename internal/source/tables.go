@@ -58,7 +58,7 @@ func ReadTable[T any, P interface {
 // CostOptions returns those for a table of costs or of pairs.
 func (l Loader) CostOptions(columns []string) table.CostOptions {
 	return table.CostOptions{
-		Words: l.Words, Maximize: l.Spec.Objective == v1alpha1.ObjectiveMaximize, Columns: columns, Headings: [2]string{l.Left.Heading, l.Right.Heading},
+		Words: l.Words, Maximize: problem.Maximizes(l.Spec), Columns: columns, Headings: [2]string{l.Left.Heading, l.Right.Heading},
 	}
 }
 

@@ -55,11 +55,17 @@ spec:
               description: Match is a chosen pair.
               properties:
                 cost:
-                  description: cost is the cost of the pair, as an exact decimal.
+                  description: cost is the cost of one unit of the pair, as an exact
+                    decimal.
                   type: string
                 left:
                   description: left is the name of the left point.
                   type: string
+                quantity:
+                  description: quantity is how often the pair is used. It is left
+                    out when it is 1.
+                  format: int32
+                  type: integer
                 right:
                   description: right is the name of the right point.
                   type: string

@@ -1,4 +1,4 @@
-"""Solves a one-to-one benchmark problem: assign.py scipy|pot FILE.
+"""Solves a one-to-one benchmark problem, or moves one image to another: assign.py scipy|pot|images FILE.
 
 ../peerinput.go describes the file, and ../peers.go the line printed.
 """
@@ -44,7 +44,24 @@ def with_pot(costs):
     return plan.argmax(axis=1), times
 
 
+def move_image(path):
+    from ot import dist, emd
+
+    with open(path) as file:
+        source, target = np.array(json.load(file), dtype=float)
+    width = round(len(source) ** 0.5)
+    cells = np.indices((width, width)).reshape(2, -1).T.astype(float)
+    costs = dist(cells, cells).round()
+    plan, times = timed(lambda: emd(source, target, costs, numItermax=2**31 - 1))
+    used = plan.nonzero()
+    return sum(round(amount) * int(cost) for amount, cost in zip(plan[used], costs[used])), times
+
+
 def main(method, path):
+    if method == "images":
+        total, times = move_image(path)
+        print(json.dumps({**times, "cost": total}))
+        return
     costs = read_matrix(path)
     partners, times = {"scipy": with_scipy, "pot": with_pot}[method](costs)
     total = sum(int(row[partner]) for row, partner in zip(costs, partners))

@@ -14,12 +14,15 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/intstr"
 	"sigs.k8s.io/yaml"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
+	"github.com/mmdc-dev/matching-operator/solver"
 )
 
 var seeds = flag.Int("seeds", 1500, "how many random problems to take advice on")
@@ -71,7 +74,22 @@ func mixedSpec(random *rand.Rand) *v1alpha1.MatchingProblemSpec {
 	if random.IntN(4) == 0 {
 		spec.OnInfeasible, spec.ChangeCost = v1alpha1.InfeasibleBestEffort, new(2.5)
 	}
+	if coin() {
+		withAims(random, spec)
+	}
 	return spec
+}
+
+func withAims(random *rand.Rand, spec *v1alpha1.MatchingProblemSpec) {
+	balances := []v1alpha1.Balance{"", "", v1alpha1.BalanceBeforeCost, v1alpha1.BalanceAfterCost}
+	spec.Left.Balance, spec.Right.Balance = balances[random.IntN(4)], balances[random.IntN(4)]
+	spec.MaxPerPair = []*intstr.IntOrString{nil, new(intstr.FromInt32(2)), new(intstr.FromString(v1alpha1.Unlimited))}[random.IntN(3)]
+	if random.IntN(3) == 0 {
+		spec.Objective = cmp.Or(spec.Objective, v1alpha1.ObjectiveMinimize) + "Worst"
+	}
+	if random.IntN(4) == 0 {
+		spec.OnInfeasible = v1alpha1.InfeasibleFairShare
+	}
 }
 
 var (
@@ -158,7 +176,8 @@ func solveSpec(t *testing.T, spec *v1alpha1.MatchingProblemSpec) *report.Outcome
 func followRemedies(t *testing.T, seed int, spec *v1alpha1.MatchingProblemSpec) int {
 	t.Helper()
 	conflict, err := explainSpec(t, spec).Conflict(t.Context())
-	if err != nil || len(conflict.Remedies) == 0 {
+	// Where pairs repeat without limit, the only remedy may leave the total unbounded.
+	if err != nil || len(conflict.Remedies) == 0 && problem.MaxPerPair(spec) < solver.Unlimited {
 		t.Fatalf("seed %d: got %v and %v", seed, conflict, err)
 	}
 	named := slices.DeleteFunc(conflict.Remedies, func(advice string) bool { return strings.HasPrefix(advice, "Lower demands by") })
@@ -170,7 +189,7 @@ func followRemedies(t *testing.T, seed int, spec *v1alpha1.MatchingProblemSpec) 
 	return len(named)
 }
 
-func followSavings(t *testing.T, seed int, spec *v1alpha1.MatchingProblemSpec, total string) int {
+func followSavings(t *testing.T, seed int, spec *v1alpha1.MatchingProblemSpec, before *report.Answer) int {
 	t.Helper()
 	savings, err := explainSpec(t, spec).Savings(t.Context())
 	if err != nil {
@@ -181,12 +200,16 @@ func followSavings(t *testing.T, seed int, spec *v1alpha1.MatchingProblemSpec, t
 		if after.Reason != v1alpha1.ReasonSolved {
 			t.Fatalf("seed %d: %s: %s", seed, s.Change, after.Message)
 		}
-		saved := new(big.Rat).Sub(exact(total), exact(after.Answer.TotalCost))
-		if spec.Objective == v1alpha1.ObjectiveMaximize {
+		saved := new(big.Rat).Sub(exact(before.TotalCost), exact(after.Answer.TotalCost))
+		if problem.Maximizes(spec) {
 			saved.Neg(saved)
 		}
 		if saved.Cmp(exact(s.Amount)) != 0 {
 			t.Errorf("seed %d: %s saves %s, not %s", seed, s.Change, saved.FloatString(3), s.Amount)
+		}
+		worst := fmt.Sprintf("take the worst pair from %s to %s", before.WorstCost, after.Answer.WorstCost)
+		if changed := after.Answer.WorstCost != "" && before.WorstCost != after.Answer.WorstCost; changed != slices.Contains(s.Effects, worst) {
+			t.Errorf("seed %d: %s would %s, but says %q", seed, s.Change, worst, s.Effects)
 		}
 	}
 	return len(savings.Changes)
@@ -198,7 +221,7 @@ func TestAdviceDoesWhatItSays(t *testing.T) {
 		spec := mixedSpec(rand.New(rand.NewPCG(uint64(seed), 1)))
 		outcome := solveSpec(t, spec)
 		if outcome.Reason == v1alpha1.ReasonSolved {
-			savings += followSavings(t, seed, spec, outcome.Answer.TotalCost)
+			savings += followSavings(t, seed, spec, outcome.Answer)
 		} else if outcome.Reason != v1alpha1.ReasonInvalidSpec {
 			remedies += followRemedies(t, seed, spec)
 		}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 
+	"k8s.io/apimachinery/pkg/util/intstr"
+
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/solver"
@@ -141,6 +143,14 @@ func (b bound) advice(by int) string {
 		return fmt.Sprintf("Raise %s %s", b.side.GroupsPath().Child("maxPerPartner"), amount)
 	}
 	return fmt.Sprintf("%s the %s of %s %s", verb, b.field, b.subject(), amount)
+}
+
+// raisePerPair returns the edit that lets a pair be used more often, and its advice.
+func (e *Explainer) raisePerPair(by int) (edit, string) {
+	from := problem.MaxPerPair(e.Spec)
+	to := from + min(by, solver.Unlimited-from)
+	return func(spec *v1alpha1.MatchingProblemSpec) { spec.MaxPerPair = new(intstr.FromInt(to)) },
+		fmt.Sprintf("Raise %s from %d to %d", problem.MaxPerPairPath, from, to)
 }
 
 func (b bound) subject() string {

@@ -39,6 +39,7 @@ func (e *Explainer) Conflict(ctx context.Context) (*Conflict, error) {
 	}
 	s.proof = failed.Proof
 	s.raiseCapacities(ctx)
+	s.raiseMaxPerPair(ctx)
 	s.raiseMaxDistance(ctx)
 	s.dropRules(ctx)
 	s.lowerDemands(ctx, partial.Answer)
@@ -139,6 +140,17 @@ func (s *remedySearch) raiseCapacities(ctx context.Context) {
 		}
 		raise(bound{side: side, groups: true, field: maxPerPartner})
 	}
+}
+
+func (s *remedySearch) raiseMaxPerPair(ctx context.Context) {
+	if !s.proof.NeedsMorePerPair {
+		return
+	}
+	change, advice := s.raisePerPair(least(solver.Unlimited, func(by int) bool {
+		change, _ := s.raisePerPair(by)
+		return s.enough(ctx, change)
+	}))
+	s.offer(ctx, change, advice)
 }
 
 // raiseMaxDistance finds the least distance of three significant digits.

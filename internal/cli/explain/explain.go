@@ -12,6 +12,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
@@ -46,7 +47,7 @@ func (e *Explainer) solve(ctx context.Context, change edit, last []v1alpha1.Matc
 	return outcome, err
 }
 
-func (e *Explainer) maximizes() bool { return e.Spec.Objective == v1alpha1.ObjectiveMaximize }
+func (e *Explainer) maximizes() bool { return problem.Maximizes(e.Spec) }
 
 // difference is a change in the total cost.
 type difference struct {
@@ -63,7 +64,7 @@ func (e *Explainer) worsening(other *report.Answer) difference {
 	}
 	if base.Solver.Decimals != other.Solver.Decimals {
 		// Each pair was rounded anew, so the last digits of the totals mean nothing.
-		d.places -= len(strconv.Itoa(len(base.Matches)))
+		d.places -= len(strconv.Itoa(base.Units))
 		d.value = exact(d.String())
 	}
 	return d

@@ -51,7 +51,7 @@ func TestRemedies(t *testing.T) {
 		},
 		"too few partners, in a best effort": {
 			free + "onInfeasible: BestEffort, left: {points: [{name: a, demand: 3}]}, right: {points: [{name: p}]}",
-			[]string{`Lower the demand of the left point "a" by 2`},
+			[]string{"Raise spec.maxPerPair from 1 to 3", `Lower the demand of the left point "a" by 2`},
 		},
 		"per partner": {
 			free + "left: {points: [{name: a, demand: 3}]}, right: {demand: 0, groups: {label: z, maxPerPartner: 1}, " + zones + "}",

@@ -83,6 +83,9 @@ func (e *Explainer) Price(ctx context.Context, pair solver.Pair) (*PairPrice, er
 	price, doing := &PairPrice{Now: e.quotePair(pair) + " is not in the matching"}, "Requiring it"
 	if chosen >= 0 {
 		price.Now, doing = fmt.Sprintf("%s is in the matching, at a cost of %s", e.quotePair(pair), base.Matches[chosen].Cost), "Forbidding it"
+		if units := base.Matches[chosen].Units(); units > 1 {
+			price.Now += fmt.Sprintf(" for each of its %d units", units)
+		}
 	}
 	switch {
 	case slices.Contains(e.Forbid, pair):
@@ -128,17 +131,27 @@ func (e *Explainer) effect(other *report.Answer) string {
 		d.value.Abs(d.value)
 		text = fmt.Sprintf("%s the total cost by %s, from %s to %s", verb, d, base.TotalCost, other.TotalCost)
 	}
-	if base.TotalShortfall != other.TotalShortfall {
-		text = fmt.Sprintf("take the unmet demand from %d to %d, and %s", base.TotalShortfall, other.TotalShortfall, text)
+	if effects := e.aimEffects(other); len(effects) > 0 {
+		return strings.Join(effects, ", ") + ", and " + text
 	}
 	return text
 }
 
-// missing returns the matches whose pairs the others lack.
+// missing returns the units of the matches that the others lack.
 func missing(matches, others []v1alpha1.Match) []v1alpha1.Match {
-	has := make(map[v1alpha1.Pair]bool, len(others))
+	lacking := []v1alpha1.Match{}
+	units := make(map[v1alpha1.Pair]int, len(others))
 	for _, m := range others {
-		has[v1alpha1.Pair{Left: m.Left, Right: m.Right}] = true
+		units[v1alpha1.Pair{Left: m.Left, Right: m.Right}] = m.Units()
 	}
-	return slices.DeleteFunc(slices.Clone(matches), func(m v1alpha1.Match) bool { return has[v1alpha1.Pair{Left: m.Left, Right: m.Right}] })
+	for _, m := range matches {
+		more := m.Units() - units[v1alpha1.Pair{Left: m.Left, Right: m.Right}]
+		if m.Quantity = int32(more); more == 1 {
+			m.Quantity = 0
+		}
+		if more > 0 {
+			lacking = append(lacking, m)
+		}
+	}
+	return lacking
 }

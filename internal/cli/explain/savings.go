@@ -8,6 +8,8 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/decimal"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/solver"
 )
 
 // Savings say what the bounds of a solved problem cost.
@@ -17,14 +19,25 @@ type Savings struct {
 	Changes []Saving
 	// Untried, unless empty, is the most that a bound which was not tried could save.
 	Untried string
+	// Incomplete says that some bounds were not tried, and what they could save is not known.
+	Incomplete bool
 }
 
-// Saving is a change and by how much it improves the total.
+// Saving is a change and by how much it improves the total. One that improves the worst
+// pair may cost more in total, and so have a negative Amount.
 type Saving struct {
 	Change, Amount string
+	// Effects are what the change does to the aims that come before the cost.
+	Effects []string
 
-	amount *big.Rat
+	worst, amount *big.Rat
 }
+
+func (s Saving) compare(other Saving) int {
+	return cmp.Or(s.worst.Cmp(other.worst), s.amount.Cmp(other.amount))
+}
+
+var noSaving = Saving{worst: new(big.Rat), amount: new(big.Rat)}
 
 const (
 	// keptPerKind is how many points are listed for each kind of bound.
@@ -36,7 +49,15 @@ const (
 // Savings explains an outcome that is Solved.
 func (e *Explainer) Savings(ctx context.Context) (*Savings, error) {
 	var sideWide, single []Saving
-	var untried int64
+	var untried []price
+	if most := problem.MaxPerPair(e.Spec); most > 1 && most < solver.Unlimited {
+		change, advice := e.raisePerPair(1)
+		saving, err := e.tryEdit(ctx, change, advice)
+		if err != nil {
+			return nil, err
+		}
+		sideWide = append(sideWide, saving)
+	}
 	for _, b := range e.bounds() {
 		prices := e.prices(b)
 		if b.worthTryingOnAll(prices) {
@@ -50,12 +71,13 @@ func (e *Explainer) Savings(ctx context.Context) (*Savings, error) {
 		if err != nil {
 			return nil, err
 		}
-		single, untried = append(single, best...), max(untried, rest)
+		single, untried = append(single, best...), append(untried, rest...)
 	}
 	savings := &Savings{Changes: append(ranked(sideWide), ranked(single)...)}
-	if untried > 0 {
-		savings.Untried = decimal.Format(untried, e.Outcome.Answer.Places)
+	if len(untried) > 0 && e.hasPrices() {
+		savings.Untried = decimal.Format(slices.MinFunc(untried, highestFirst).value, e.Outcome.Answer.Places)
 	}
+	savings.Incomplete = len(untried) > 0 && !e.hasPrices()
 	return savings, nil
 }
 
@@ -90,8 +112,16 @@ type price struct {
 	value  int64
 }
 
-// prices returns those of a kind of bound that are not zero, the highest first.
+func highestFirst(a, b price) int { return cmp.Compare(b.value, a.value) }
+
+// prices returns those of a kind of bound that are not zero, the highest first. Where
+// there are no prices, any bound that is reached may be worth something.
 func (e *Explainer) prices(b bound) (prices []price) {
+	if !e.hasPrices() {
+		prices = e.reached(b)
+		e.worstFirst(b, prices)
+		return prices
+	}
 	duals := e.Outcome.Answer.Duals
 	values, ofGroups := duals.Left, duals.LeftGroups
 	if b.side == e.Right {
@@ -105,46 +135,50 @@ func (e *Explainer) prices(b bound) (prices []price) {
 			prices = append(prices, price{i, max(value, -value)})
 		}
 	}
-	slices.SortStableFunc(prices, func(a, b price) int { return cmp.Compare(b.value, a.value) })
+	slices.SortStableFunc(prices, highestFirst)
 	return prices
 }
 
 // bestMembers tries the members in order of price, until none of the rest could
-// be among the best or the effort is spent. Then it returns the next price too.
-func (e *Explainer) bestMembers(ctx context.Context, b bound, prices []price) (best []Saving, untried int64, err error) {
+// be among the best or the effort is spent. Then it returns the rest too.
+func (e *Explainer) bestMembers(ctx context.Context, b bound, prices []price) (best []Saving, untried []price, err error) {
 	answer := e.Outcome.Answer
 	tries := max(keptPerKind, effort/(len(e.Left.Points)+len(e.Right.Points)+len(answer.Matches)+1))
 	for i, p := range prices {
-		if len(best) == keptPerKind && best[keptPerKind-1].amount.Cmp(exact(decimal.Format(p.value, answer.Places))) >= 0 {
+		if e.hasPrices() && len(best) == keptPerKind && best[keptPerKind-1].amount.Cmp(exact(decimal.Format(p.value, answer.Places))) >= 0 {
 			break
 		}
 		if i == tries {
-			return best, p.value, nil
+			return best, prices[i:], nil
 		}
 		saving, err := e.try(ctx, b.of(p.member))
 		if err != nil {
-			return nil, 0, err
+			return nil, nil, err
 		}
 		best = ranked(append(best, saving))
 		best = best[:min(len(best), keptPerKind)]
 	}
-	return best, 0, nil
+	return best, nil, nil
 }
 
-// try saves nothing by a change that leaves a demand unmet, as one that opens a point
-// can: with a capacity above 0, its demand defaults to 1.
 func (e *Explainer) try(ctx context.Context, b bound) (Saving, error) {
-	outcome, err := e.solve(ctx, b.loosen(1), nil)
+	return e.tryEdit(ctx, b.loosen(1), b.advice(1))
+}
+
+// tryEdit saves nothing by a change that leaves a demand unmet, as one that opens a point
+// can: with a capacity above 0, its demand defaults to 1.
+func (e *Explainer) tryEdit(ctx context.Context, change edit, advice string) (Saving, error) {
+	outcome, err := e.solve(ctx, change, nil)
 	if err != nil || outcome.Reason != v1alpha1.ReasonSolved {
-		return Saving{amount: new(big.Rat)}, err
+		return noSaving, err
 	}
 	gain := e.worsening(outcome.Answer)
 	gain.value.Neg(gain.value)
-	return Saving{b.advice(1), gain.String(), gain.value}, nil
+	return Saving{advice, gain.String(), e.aimEffects(outcome.Answer), e.worstGain(outcome.Answer), gain.value}, nil
 }
 
 // ranked sorts savings, and drops those of nothing.
 func ranked(savings []Saving) []Saving {
-	slices.SortStableFunc(savings, func(a, b Saving) int { return b.amount.Cmp(a.amount) })
-	return slices.DeleteFunc(savings, func(s Saving) bool { return s.amount.Sign() <= 0 })
+	slices.SortStableFunc(savings, func(a, b Saving) int { return b.compare(a) })
+	return slices.DeleteFunc(savings, func(s Saving) bool { return s.compare(noSaving) <= 0 })
 }

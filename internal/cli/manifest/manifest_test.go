@@ -98,7 +98,7 @@ func withSpec(fields string) string { return header + "spec: {" + fields + "}\n"
 func TestErrors(t *testing.T) {
 	const sides = "left: {}, right: {}, "
 	tests := []struct{ text, want string }{
-		{withSpec("left: {demnd: 1}, right: {}"), "m: spec.left.demnd: unknown field; the fields here are capacity, demand, groups, points"},
+		{withSpec("left: {demnd: 1}, right: {}"), "m: spec.left.demnd: unknown field; the fields here are balance, capacity, demand, groups, points"},
 		{withSpec("left: {}"), "m: spec.right: is required"},
 		{withSpec(afterSample("{name: off}")), "m: spec.left.points[70].name: must be text, not false; YAML reads an unquoted"},
 		{withSpec(afterSample("{name: 7}")), "m: spec.left.points[70].name: must be text, not 7; quote it"},

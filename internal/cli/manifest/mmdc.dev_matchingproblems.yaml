@@ -48,8 +48,8 @@ spec:
     schema:
       openAPIV3Schema:
         description: |-
-          MatchingProblem asks for the set of left-right pairs, each used at most once,
-          that keeps every point within its bounds at the least total cost.
+          MatchingProblem asks for the set of left-right pairs that keeps every point
+          within its bounds at the least total cost.
         properties:
           apiVersion:
             description: |-
@@ -75,7 +75,8 @@ spec:
                 default: Auto
                 description: |-
                   algorithm selects the method. Both are exact. Auto is the fast one;
-                  Hungarian takes O(n⁴) time and serves as a reference.
+                  Hungarian takes O(n⁴) time and serves as a reference. It has no groups,
+                  balance, FairShare, worst pair or maxPerPair.
                 enum:
                 - Auto
                 - Hungarian
@@ -90,8 +91,8 @@ spec:
               changeCost:
                 description: |-
                   changeCost is charged for each pair of the last published matching that is
-                  dropped. It is no part of totalCost. Even at 0, the default, the most such
-                  pairs are kept among equally good matchings.
+                  dropped, or for each of its units. It is no part of totalCost. Even at 0, the
+                  default, the most such pairs are kept among equally good matchings.
                 minimum: 0
                 type: number
               cost:
@@ -398,6 +399,15 @@ spec:
               left:
                 description: left is one of the two sets of points.
                 properties:
+                  balance:
+                    description: |-
+                      balance evens out the points' numbers of partners, by the least sum of their
+                      squares. BeforeCost takes the cheapest of the most even matchings, and
+                      AfterCost the most even of the cheapest.
+                    enum:
+                    - BeforeCost
+                    - AfterCost
+                    type: string
                   capacity:
                     description: |-
                       capacity is the most partners of each point that sets none of its own.
@@ -736,23 +746,42 @@ spec:
                   message: must not exceed capacity
                   rule: '!has(self.demand) || !has(self.capacity) || self.demand <=
                     self.capacity'
+              maxPerPair:
+                anyOf:
+                - type: integer
+                - type: string
+                description: |-
+                  maxPerPair is how often a pair may be used: a number, or Unlimited. The
+                  default is 1. Above that, costs are per unit, every bound counts units, and
+                  require asks for at least one.
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be a number from 1 to 2147483647, or Unlimited
+                  rule: 'type(self) == int ? self >= 1 && self <= 2147483647 : self
+                    == ''Unlimited'''
               objective:
                 default: Minimize
-                description: objective says whether the total cost is to be the least
-                  or the greatest.
+                description: |-
+                  objective says whether the total cost is to be the least or the greatest.
+                  MinimizeWorst first makes the highest cost of a chosen pair as low as it can
+                  be, and MaximizeWorst the lowest as high.
                 enum:
                 - Minimize
                 - Maximize
+                - MinimizeWorst
+                - MaximizeWorst
                 type: string
               onInfeasible:
                 default: Fail
                 description: |-
                   onInfeasible says what to do when no matching meets every demand. Fail
                   names the points at fault. BestEffort keeps to the capacities, leaves as
-                  little demand unmet as it can, and then optimises the cost.
+                  little demand unmet as it can, and then optimises the cost. FairShare also
+                  spreads what is unmet as evenly as it can, before the cost.
                 enum:
                 - Fail
                 - BestEffort
+                - FairShare
                 type: string
               require:
                 description: require lists pairs that must be chosen. They count toward
@@ -822,6 +851,15 @@ spec:
               right:
                 description: right is the other set of points.
                 properties:
+                  balance:
+                    description: |-
+                      balance evens out the points' numbers of partners, by the least sum of their
+                      squares. BeforeCost takes the cheapest of the most even matchings, and
+                      AfterCost the most even of the cheapest.
+                    enum:
+                    - BeforeCost
+                    - AfterCost
+                    type: string
                   capacity:
                     description: |-
                       capacity is the most partners of each point that sets none of its own.
@@ -1311,11 +1349,17 @@ spec:
                   description: Match is a chosen pair.
                   properties:
                     cost:
-                      description: cost is the cost of the pair, as an exact decimal.
+                      description: cost is the cost of one unit of the pair, as an
+                        exact decimal.
                       type: string
                     left:
                       description: left is the name of the left point.
                       type: string
+                    quantity:
+                      description: quantity is how often the pair is used. It is left
+                        out when it is 1.
+                      format: int32
+                      type: integer
                     right:
                       description: right is the name of the right point.
                       type: string
@@ -1333,7 +1377,7 @@ spec:
                 format: int64
                 type: integer
               pairCount:
-                description: pairCount is the number of matches.
+                description: pairCount is the number of matches, whatever their quantities.
                 format: int32
                 type: integer
               rightCount:
@@ -1343,7 +1387,7 @@ spec:
                 type: integer
               shortfalls:
                 description: shortfalls are the first 500 points and groups whose
-                  demand BestEffort left unmet.
+                  demand is left unmet.
                 items:
                   description: Shortfall is a point or a group with fewer partners
                     than it demands.
@@ -1419,14 +1463,20 @@ spec:
                   operator with other limits tries again.
                 type: string
               totalCost:
-                description: totalCost is the sum of the costs of the matches, as
-                  an exact decimal.
+                description: |-
+                  totalCost is the sum of the costs of the matches, each times its quantity,
+                  as an exact decimal.
                 type: string
               totalShortfall:
                 description: totalShortfall is the number of partners that all points
                   and groups lack.
                 format: int64
                 type: integer
+              worstCost:
+                description: |-
+                  worstCost is the cost of the worst match, under the objectives MinimizeWorst
+                  and MaximizeWorst.
+                type: string
             type: object
         required:
         - spec

@@ -71,6 +71,15 @@ func (c *canvas) marker(side int, at xy, radius float64, color, tooltip string) 
 	}
 }
 
+// line draws a path of its own width.
+func (c *canvas) line(p path, color string, width float64, tooltip string) {
+	if tooltip == "" {
+		c.printf(`<path stroke="%s" stroke-width="%.2g" d="%s"/>`, color, width, p)
+	} else {
+		c.printf(`<path stroke="%s" stroke-width="%.2g" d="%s"><title>%s</title></path>`, color, width, p, escape(tooltip))
+	}
+}
+
 // path is the data of an SVG path.
 type path []byte
 

@@ -5,7 +5,6 @@ package plot
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 )
 
@@ -16,6 +15,8 @@ type Figure struct {
 	Sides [2][]Point
 	// Pairs hold an index into each side.
 	Pairs [][2]int
+	// Quantities, unless nil, says how often each pair is used.
+	Quantities []int
 	// Geographic says that coordinates are [latitude, longitude] in degrees.
 	Geographic bool
 }
@@ -75,6 +76,9 @@ func Write(w io.Writer, f *Figure) error {
 	if stride > 1 {
 		notes = append(notes, fmt.Sprintf("One pair in %d is drawn.", stride))
 	}
+	if f.largestQuantity() > 1 {
+		notes = append(notes, fmt.Sprintf("A line is wider for more units, up to %d.", f.largestQuantity()))
+	}
 	s := newStyle(f)
 	caption := append(wrap(f.Caption, 6), notes...)
 	top := 76 + lineHeight*float64(len(caption))
@@ -84,7 +88,11 @@ func Write(w io.Writer, f *Figure) error {
 	s.legend(c, top-16)
 	c.group(fmt.Sprintf(`transform="translate(0 %g)"`, top), func() {
 		l.frame(c)
-		f.drawPairs(c, l, s, stride)
+		if f.largestQuantity() > 1 {
+			f.drawQuantities(c, l, s, stride)
+		} else {
+			f.drawPairs(c, l, s, stride)
+		}
 		f.drawPoints(c, l, s)
 		l.names(c, s)
 	})
@@ -113,12 +121,7 @@ func (f *Figure) drawPairs(c *canvas, l layout, s *style, stride int) {
 	}
 	slices.SortStableFunc(pairs, func(a, b [2]int) int { return a[s.hub] - b[s.hub] })
 	run := 1 + len(pairs)/4000
-	length := 0.0
-	for _, pair := range pairs {
-		from, to := l.at(0, pair[0]), l.at(1, pair[1])
-		length += math.Hypot(to.x-from.x, to.y-from.y)
-	}
-	width, opacity := lineStyle(len(pairs), length)
+	width, opacity := f.lineStyle(l, stride)
 	c.group(fmt.Sprintf(`class="pairs" fill="none" stroke-width="%.2g" stroke-opacity="%.2g"`, width, opacity), func() {
 		var p path
 		for i, pair := range pairs {

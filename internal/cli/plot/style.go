@@ -101,7 +101,12 @@ func (s *style) outline(side int) float64 {
 
 // lineStyle makes lines thinner the more there are, and fainter the more pixels
 // they would cover.
-func lineStyle(lines int, length float64) (width, opacity float64) {
+func (f *Figure) lineStyle(l layout, stride int) (width, opacity float64) {
+	lines, length := 0, 0.0
+	for i := 0; i < len(f.Pairs); i += stride {
+		from, to := l.at(0, f.Pairs[i][0]), l.at(1, f.Pairs[i][1])
+		lines, length = lines+1, length+math.Hypot(to.x-from.x, to.y-from.y)
+	}
 	return min(max(20/math.Sqrt(float64(lines)), 0.5), 1.6), min(max(250/math.Sqrt(length), 0.1), 0.8)
 }
 

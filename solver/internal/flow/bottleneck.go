@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/price"
 )
@@ -25,28 +26,43 @@ type Bottleneck struct {
 // problem must have no Penalty and no squares. FindBottleneck changes both arguments.
 //
 // It is Ford and Fulkerson's method, with a threshold that rises only when no path is
-// left below it.
+// left below it. If the paths prove long, it starts again from a flow that is nearly complete.
 func FindBottleneck(ctx context.Context, p *Problem, start *Solution, least, most int64) (*Bottleneck, error) {
-	b := &bottleneck{network: &network{meter: meter{ctx: ctx}, minWant: spareCandidates}, most: most}
-	b.threshold = least
+	b := &bottleneck{network: &network{meter: meter{ctx: ctx}, minWant: spareCandidates}, most: most, threshold: least, upper: price.Infinity}
 	if !price.Indexes(p.Costs) {
 		b.minWant = listWant
 	}
-	b.restart()
 	b.spreadLevels(&p.Rows, &start.Rows)
 	b.spreadLevels(&p.Cols, &start.Cols)
+	err := b.complete(p, *start, bottleneckBudgetFactor)
+	if errors.Is(err, errPoorPrices) {
+		err = b.completeFromNear(p, start)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Bottleneck{b.threshold, b.cut.Rows, b.cut.Cols}, nil
+}
+
+// bottleneckBudgetFactor is the work of the first try, as a multiple of that of listing the first candidates.
+const bottleneckBudgetFactor = 8
+
+// complete sends on all excess and then, transposed, all deficits.
+func (b *bottleneck) complete(p *Problem, start Solution, budgetFactor int) error {
+	b.restart()
+	start.Flows, b.fromCols = slices.Clone(start.Flows), false
 	for transpose := p.startsAtCols(); ; transpose = true {
 		if transpose {
 			p, b.fromCols = p.transposed(), !b.fromCols
 			start.transpose()
 		}
-		if err := b.pass(p, start); err != nil {
-			return nil, err
+		if err := b.pass(p, &start, budgetFactor); err != nil {
+			return err
 		}
-		if _, deficit := b.imbalance(); deficit == 0 {
-			return &Bottleneck{b.threshold, b.cut.Rows, b.cut.Cols}, nil
+		if _, deficit := b.imbalance(); deficit == 0 || b.threshold == b.upper {
+			return nil
 		}
-		start = b.solution()
+		start = *b.solution()
 	}
 }
 
@@ -91,7 +107,8 @@ func (b *bottleneck) stuckCut() *Cut {
 type bottleneck struct {
 	*network
 
-	threshold int64
+	// No pair in use costs more than threshold. A flow is known to exist within upper.
+	threshold, upper int64
 	// most is the highest cost of any pair.
 	most     int64
 	fromCols bool
@@ -102,20 +119,23 @@ type bottleneck struct {
 }
 
 // pass sends on all excess.
-func (b *bottleneck) pass(p *Problem, start *Solution) error {
+func (b *bottleneck) pass(p *Problem, start *Solution, budgetFactor int) error {
 	if err := b.load(p, start); err != nil {
 		return err
 	}
 	b.balance()
 	b.stuck, b.stuckAmong = nil, int32(len(b.nodes))
 	b.pricer = price.New(b.Costs, b.colPrices())
-	sources := b.withExcess(func(int32) bool { return true })
+	sources, before := b.withExcess(func(int32) bool { return true }), b.work
 	if err := b.list(b.withExcess(func(v int32) bool { return b.nodes[v].kind.hasCandidates() }), b.minWant); err != nil {
 		return err
 	}
+	if budgetFactor != noBudget {
+		b.budget = b.work + budgetFactor*(b.work-before+100*max(len(sources), b.Rows.demand()/int(b.PerPair))) + checkInterval
+	}
 	rand.New(rand.NewPCG(1, 1)).Shuffle(len(sources), func(i, j int) { sources[i], sources[j] = sources[j], sources[i] })
 	var err error
-	for ; len(sources) > 0 && err == nil; sources = sources[1:] {
+	for ; len(sources) > 0 && err == nil && b.threshold < b.upper; sources = sources[1:] {
 		err = b.augmentFrom(sources[0])
 		if b.excess[sources[0]] > 0 {
 			sources = append(sources, sources[0])
@@ -131,134 +151,3 @@ func (b *bottleneck) pass(p *Problem, start *Solution) error {
 }
 
 var errNoPath = errors.New("no path at any threshold")
-
-// augmentFrom searches breadth first. The heap holds what is beyond the threshold,
-// and the floors.
-func (b *bottleneck) augmentFrom(source int32) error {
-	s := &b.search
-	defer s.reset()
-	defer b.reopenFrom(0)
-	s.sink = -1
-	b.reach(source, -1, b.threshold)
-	for s.sink < 0 {
-		if err := b.check(); err != nil {
-			return err
-		}
-		if s.settled < len(s.near) {
-			s.settled++
-			b.settle(s.near[s.settled-1])
-			continue
-		}
-		if len(s.far) == 0 {
-			b.markStuck()
-			return errNoPath
-		}
-		e := s.far.pop()
-		isFloor := e.key&1 == 1
-		if !isFloor && s.dists[e.node] != e.key>>1 {
-			continue
-		}
-		if e.key>>1 > b.threshold {
-			b.threshold = e.key >> 1
-			b.markStuck()
-		}
-		if isFloor {
-			b.expandFloor(e.node)
-		} else {
-			b.reach(e.node, s.labels[e.node].from, b.threshold)
-		}
-	}
-	b.augment()
-	return nil
-}
-
-// reached is the distance of the nodes within the threshold.
-const reached = -price.Infinity
-
-// reach follows an arc whose cost, or the gap between its levels, is key.
-func (b *bottleneck) reach(v, from int32, key int64) {
-	s := &b.search
-	if key <= b.threshold {
-		key = reached
-	}
-	if key >= s.dists[v] || key > b.most {
-		return
-	}
-	if s.dists[v] == price.Infinity {
-		s.touched = append(s.touched, v)
-	}
-	s.dists[v], s.labels[v] = key, label{from: from}
-	switch {
-	case key != reached:
-		s.far.push(entry{2 * key, v})
-	case b.excess[v] < 0 && s.sink < 0:
-		s.sink = v
-	default:
-		s.near = append(s.near, v)
-	}
-}
-
-func (b *bottleneck) settle(v int32) {
-	node := &b.nodes[v]
-	follow := func(to, lower int32) {
-		cost, residual := b.treeArc(lower, lower == v)
-		if residual > 0 && cost+b.prices[to] == b.prices[v] {
-			b.reach(to, v, b.threshold)
-		}
-	}
-	follow(node.parent, v)
-	for _, child := range b.children(v) {
-		follow(child, child)
-	}
-	b.work += 20 + 5*len(b.children(v))
-	if b.search.sink >= 0 {
-		return
-	}
-	if node.kind.isRowSide() {
-		b.followPairs(v)
-		return
-	}
-	for _, a := range node.openArcs() {
-		if b.prices[a.to] == b.prices[v] {
-			b.reach(a.to, v, b.threshold)
-		}
-	}
-	b.work += 2 * int(node.open)
-}
-
-func (b *bottleneck) followPairs(v int32) {
-	arcs := b.nodes[v].openArcs()
-	for at := range arcs {
-		a := &arcs[at]
-		a.to = b.limits.end(a.to, v)
-		if b.search.dists[a.to] != reached {
-			b.reach(a.to, v, a.cost+b.prices[a.to]-b.prices[v])
-		}
-	}
-	b.work += 2 * len(arcs)
-	if b.nodes[v].kind.hasCandidates() {
-		b.queueFloor(v, b.floors[v])
-	}
-}
-
-func (b *bottleneck) queueFloor(v int32, floor int64) {
-	if key := floor - b.prices[v]; floor < price.Infinity && key <= b.most {
-		b.search.far.push(entry{2*max(key, -b.most) + 1, v})
-	}
-}
-
-// expandFloor lists more candidates while v has few, and then makes transient queries.
-func (b *bottleneck) expandFloor(v int32) {
-	l := &b.search.labels[v]
-	l.queries++
-	if l.queries == 1 && b.nodes[v].want < manyCandidates/4 {
-		b.growCandidates(v)
-		b.followPairs(v)
-		return
-	}
-	q := b.queryOpen(v, b.prices[v]+b.most+1)
-	for _, c := range q.Found {
-		b.reach(b.limits.end(c.Index, v), v, c.Key-b.prices[v])
-	}
-	b.queueFloor(v, q.Floor)
-}

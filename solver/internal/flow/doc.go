@@ -40,7 +40,9 @@
 //
 // The worst pair, which is a search of its own in the same network:
 //
-//	bottleneck.go     augmenting paths under a rising threshold
+//	bottleneck.go     the threshold, and the cut that proves it
+//	  _search.go      one augmenting path under the threshold
+//	  _start.go       a flow that is nearly complete, from cheapest flows
 //
 // Support:
 //

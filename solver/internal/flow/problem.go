@@ -23,7 +23,7 @@ type Side struct {
 	GroupOf []int32
 	Groups  []Bounds
 	Limits  LimitBounds
-	// Terms, of the points, and GroupTerms may be nil. A problem with a Penalty has none.
+	// Terms, of the points, and GroupTerms may be nil. A problem with a Penalty has no squares.
 	Terms, GroupTerms []Term
 }
 
@@ -74,7 +74,7 @@ type Problem struct {
 	// PerPair is the capacity of a pair of points, at least one.
 	PerPair   int32
 	Stretches []Stretch
-	// Span is at least the cost of any path, and at most 2^56.
+	// Span is at least the cost of any path, and at most maxSpan.
 	Span int64
 	// Penalty, if positive, is the price of each unit by which a Lo is missed.
 	Penalty int64
@@ -160,3 +160,5 @@ var (
 
 // maxPotential leaves room to add a cost and a distance below price.Infinity.
 const maxPotential = 1 << 60
+
+const maxSpan = 1 << 56

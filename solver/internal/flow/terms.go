@@ -107,6 +107,9 @@ func (n *network) termArc(v int32, up bool, flow int) (cost int64, residual int)
 		cost += int64(2*(chord*n.grain-t.Centre) + n.grain)
 		lo, hi = max(lo, chord*width), min(hi, (chord+1)*width)
 	}
+	if n.Penalty > 0 && flow-oneIf(!grows) < lo {
+		cost, lo, hi = cost-n.Penalty, 0, lo
+	}
 	if grows {
 		return cost, hi - flow
 	}
