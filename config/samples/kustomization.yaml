@@ -7,3 +7,4 @@ resources:
 - regions.yaml
 - reviewers.yaml
 - shards.yaml
+- transport.yaml

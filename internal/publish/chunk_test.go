@@ -20,7 +20,7 @@ func TestRunsFitAndSurvivePacking(t *testing.T) {
 	for _, text := range []string{"plain", "é世", `"\`, "<&>", "\x00\n\u2028"} {
 		matches := make([]v1alpha1.Match, 3000)
 		for i := range matches {
-			matches[i] = v1alpha1.Match{Left: strings.Repeat(text, 100), Right: fmt.Sprint(i), Cost: "-1.5"}
+			matches[i] = v1alpha1.Match{Left: strings.Repeat(text, 100), Right: fmt.Sprint(i), Cost: "-1.5", Quantity: int32(i % 3 * 1e9)}
 		}
 		var joined []v1alpha1.Match
 		for _, run := range split(matches) {

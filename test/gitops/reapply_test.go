@@ -32,7 +32,7 @@ func answered(t *testing.T) (objects []unstructured.Unstructured) {
 // resource version has not been solved again.
 func TestApplyingAgainChangesNothing(t *testing.T) {
 	const manifests = " -f config/samples/couriers.yaml -f config/samples/on-call.yaml -f config/samples/papers.yaml -f config/samples/regions.yaml" +
-		" -f config/samples/reviewers.yaml -f config/samples/shards.yaml -f config/samples/placement -f test/gitops/testdata"
+		" -f config/samples/reviewers.yaml -f config/samples/shards.yaml -f config/samples/transport.yaml -f config/samples/placement -f test/gitops/testdata"
 	for _, side := range []string{"--server-side=false", "--server-side=true"} {
 		t.Run(side, func(t *testing.T) {
 			kubectl(t, "apply "+side+manifests)

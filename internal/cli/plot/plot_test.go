@@ -127,3 +127,15 @@ func TestAMarkedPointStandsOutOfACrowd(t *testing.T) {
 		}
 	}
 }
+
+func TestQuantitiesAreShown(t *testing.T) {
+	sides := [2][]Point{at([]float64{0, 0}), at([]float64{1, 0}, []float64{0, 1})}
+	sides[0][0].Name = "<a>"
+	svg := draw(t, &Figure{Sides: sides, Pairs: [][2]int{{0, 0}, {0, 1}}, Quantities: []int{300, 17}})
+	if lines := svg.group("pairs"); len(lines) != 2 || lines[1].Children[0].Text != "<a> with p1: 17" {
+		t.Errorf("the lines are %v", lines)
+	}
+	if !svg.says("300") || !svg.says("17") {
+		t.Error("a quantity is not written on its line")
+	}
+}
