@@ -25,6 +25,8 @@ const (
 	// ReasonSolving says that a solve is running, waits for its turn, or has
 	// yet to publish its answer.
 	ReasonSolving = "Solving"
+	// ReasonPublishing says that the API server refused a write to an output. It is tried again.
+	ReasonPublishing = "Publishing"
 	// ReasonSuspended says that the problem was suspended before it had an outcome.
 	ReasonSuspended = "Suspended"
 )
@@ -35,8 +37,14 @@ const (
 	ReasonInfeasible = "Infeasible"
 	// ReasonInvalidSpec says that the field named in the message is wrong.
 	ReasonInvalidSpec = "InvalidSpec"
-	// ReasonSourceNotFound says that a ConfigMap, or a key in it, is missing.
+	// ReasonSourceNotFound says that a ConfigMap, a key in it, or a kind is missing.
 	ReasonSourceNotFound = "SourceNotFound"
+	// ReasonSourceForbidden says that the operator lacks the right to watch a kind.
+	ReasonSourceForbidden = "SourceForbidden"
+	// ReasonInvalidOutput says that the matching cannot be put in the form of an output.
+	ReasonInvalidOutput = "InvalidOutput"
+	// ReasonOutputConflict says that an output belongs to someone else.
+	ReasonOutputConflict = "OutputConflict"
 	// ReasonTooLarge says that the problem or its answer is past a limit.
 	ReasonTooLarge = "TooLarge"
 	// ReasonTimeout says that the solve ran out of time.

@@ -7,7 +7,7 @@ import (
 
 // PointsSource is one place that points come from.
 //
-// +kubebuilder:validation:XValidation:rule="(has(self.configMap) ? 1 : 0) + (has(self.nodes) ? 1 : 0) + (has(self.pods) ? 1 : 0) == 1",message="give exactly one of configMap, nodes and pods"
+// +kubebuilder:validation:XValidation:rule="(has(self.configMap) ? 1 : 0) + (has(self.nodes) ? 1 : 0) + (has(self.pods) ? 1 : 0) + (has(self.objects) ? 1 : 0) == 1",message="give exactly one of configMap, nodes, pods and objects"
 type PointsSource struct {
 	// configMap holds a CSV table with a row for each point. The columns name,
 	// demand and capacity, and the coordinates, mean what they do in points; the
@@ -24,6 +24,12 @@ type PointsSource struct {
 	// and labels. Pods that have finished or are being deleted are left out.
 	// +optional
 	Pods *ObjectSource `json:"pods,omitempty"`
+
+	// objects makes a point of each selected object of a kind that the operator's
+	// --source-kinds lists. They are from this namespace, unless the kind is
+	// cluster-scoped. Objects that are being deleted are left out.
+	// +optional
+	Objects *KindSource `json:"objects,omitempty"`
 }
 
 // PointsTable is a table of points in a ConfigMap.
@@ -67,6 +73,47 @@ type ObjectSource struct {
 	// selector picks objects by their labels. Without it, all are picked.
 	// +optional
 	Selector *metav1.LabelSelector `json:"selector,omitempty"`
+
+	// readyOnly leaves out an object until its condition Ready is True. For one
+	// that has no such condition, Available counts.
+	// +optional
+	ReadyOnly bool `json:"readyOnly,omitempty"`
+
+	// gracePeriod, such as 2m, is how long a point stays after its object has gone or,
+	// under readyOnly, turned unready. A pod that its StatefulSet no longer wants
+	// leaves at once.
+	// +kubebuilder:validation:Type=string
+	// +kubebuilder:validation:MinLength=2
+	// +kubebuilder:validation:MaxLength=32
+	// +kubebuilder:validation:Pattern=`^([0-9]{1,5}(\.[0-9]+)?h)?([0-9]{1,6}(\.[0-9]+)?m)?([0-9]{1,8}(\.[0-9]+)?s)?([0-9]{1,8}ms)?$`
+	// +optional
+	GracePeriod *metav1.Duration `json:"gracePeriod,omitempty"`
+
+	// fields give each point more labels, by CEL expressions over object, as in
+	// size: object.spec.size. The names demand and capacity set its bounds instead.
+	// +kubebuilder:validation:MaxProperties=32
+	// +optional
+	Fields *Fields `json:"fields,omitempty"` // A pointer keeps the struct comparable.
+}
+
+// Fields map names to CEL expressions.
+type Fields map[string]string
+
+// KindSource selects live objects of any kind but Secret.
+type KindSource struct {
+	// apiVersion is the group and version of the objects, as in apps/v1.
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=317
+	// +required
+	APIVersion string `json:"apiVersion"`
+
+	// kind is that of the objects, as in Deployment.
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=63
+	// +required
+	Kind string `json:"kind"`
+
+	ObjectSource `json:",inline"`
 }
 
 // TableSource is one place that a table of costs or of pairs comes from.
@@ -92,8 +139,8 @@ type ConfigMapKey struct {
 	Key string `json:"key"`
 
 	// columns are those to read, by name or by number from 1: left, right and cost
-	// in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
-	// the choices in choicesFrom. Other tables take none.
+	// in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+	// then the choices in choicesFrom. Other tables take none.
 	// +listType=atomic
 	// +optional
 	Columns *[]intstr.IntOrString `json:"columns,omitempty"` // A pointer keeps the struct comparable.

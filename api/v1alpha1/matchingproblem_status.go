@@ -1,6 +1,9 @@
 package v1alpha1
 
-import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+import (
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
+)
 
 // MatchingProblemStatus holds the last good matching and the outcome of the
 // latest solve.
@@ -9,6 +12,11 @@ type MatchingProblemStatus struct {
 	// -1 before it has seen any.
 	// +optional
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
+
+	// observedUID is the UID of the object that this status was written for. Another
+	// than metadata.uid marks a status from a backup, which the operator has yet to see.
+	// +optional
+	ObservedUID types.UID `json:"observedUID,omitempty"`
 
 	// conditions are Ready, Reconciling and Stalled, by the rules of kstatus.
 	// +listType=map
@@ -24,8 +32,8 @@ type MatchingProblemStatus struct {
 	// +optional
 	RightCount *int32 `json:"rightCount,omitempty"`
 
-	// sourceDigest sums up what the latest solve took from ConfigMaps, nodes and
-	// pods. A change to them that leaves it the same causes no solve. After
+	// sourceDigest sums up what the latest solve took from ConfigMaps and live
+	// objects. A change to them that leaves it the same causes no solve. After
 	// TooLarge or Timeout it also covers the operator's limits, so that an
 	// operator with other limits tries again.
 	// +optional
@@ -35,6 +43,11 @@ type MatchingProblemStatus struct {
 	// It stays behind when an edit fails, and so does the matching.
 	// +optional
 	SolvedGeneration int64 `json:"solvedGeneration,omitempty"`
+
+	// revision is a hash of the pairs and their quantities. It changes when they
+	// do, and only then.
+	// +optional
+	Revision string `json:"revision,omitempty"`
 
 	// totalCost is the sum of the costs of the matches, each times its quantity,
 	// as an exact decimal.
@@ -56,7 +69,7 @@ type MatchingProblemStatus struct {
 	// +optional
 	Matches []Match `json:"matches,omitempty"`
 
-	// slices take the place of matches when those do not fit in the object. They
+	// slices take the place of matches when those are too large for the object. They
 	// are the names of the MatchingSlices that hold them, in order.
 	// +listType=atomic
 	// +optional
@@ -78,6 +91,40 @@ type MatchingProblemStatus struct {
 	// solver says how the published matching was found.
 	// +optional
 	Solver *SolverStatus `json:"solver,omitempty"`
+
+	// rememberedPoints are those of the sources that have a gracePeriod, with
+	// what it takes to keep them when their objects go.
+	// +listType=atomic
+	// +optional
+	RememberedPoints []RememberedPoints `json:"rememberedPoints,omitempty"`
+}
+
+// RememberedPoints are points of one source that differ only in their names.
+type RememberedPoints struct {
+	// side is the one that they are on.
+	Side SideName `json:"side"`
+	// source is the index of their entry in pointsFrom.
+	Source int32 `json:"source"`
+	// kind is that of their objects.
+	Kind string `json:"kind"`
+	// names are those of the points.
+	// +listType=atomic
+	Names []string `json:"names"`
+	// absentSince is when their grace period began. It is unset while they are there.
+	// +optional
+	AbsentSince *metav1.Time `json:"absentSince,omitempty"`
+	// statefulSet is the one that their pods belong to.
+	// +optional
+	StatefulSet string `json:"statefulSet,omitempty"`
+	// labels are those of theirs that the problem reads.
+	// +optional
+	Labels map[string]string `json:"labels,omitempty"`
+	// demand is what their fields gave.
+	// +optional
+	Demand *int32 `json:"demand,omitempty"`
+	// capacity is what their fields gave.
+	// +optional
+	Capacity *int32 `json:"capacity,omitempty"`
 }
 
 // Match is a chosen pair.

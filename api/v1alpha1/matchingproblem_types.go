@@ -119,6 +119,15 @@ type MatchingProblemSpec struct {
 	// +optional
 	ChangeCost *float64 `json:"changeCost,omitempty"`
 
+	// startFrom is a CSV table of pairs that counts as the last matching while none
+	// is published. Names that a side lacks are passed over.
+	// +optional
+	StartFrom *TableSource `json:"startFrom,omitempty"`
+
+	// output writes the matching where workloads can use it. Ready waits for it.
+	// +optional
+	Output *Output `json:"output,omitempty"`
+
 	// algorithm selects the method. Both are exact. Auto is the fast one;
 	// Hungarian takes O(n⁴) time and serves as a reference. It has no groups,
 	// balance, FairShare, worst pair or maxPerPair.

@@ -12,6 +12,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/log/zap"
 
 	"github.com/mmdc-dev/matching-operator/internal/manager/limits"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
 const (
@@ -34,6 +35,7 @@ type settings struct {
 	namespaces   []string
 	podPlacement bool
 	nodeSources  bool
+	grants       source.Grants
 	shard        labels.Selector
 	limits       limits.Limits
 }
@@ -52,6 +54,8 @@ func parseFlags(flags *flag.FlagSet, args []string) (*settings, error) {
 	flags.Func("namespaces", "The `names` of the namespaces to work in, separated by commas. Default: all.", s.setNamespaces)
 	flags.BoolVar(&s.podPlacement, "enable-pod-placement", true, "Run PodPlacements.")
 	flags.BoolVar(&s.nodeSources, "enable-node-sources", true, "Let MatchingProblems take points from nodes.")
+	flags.Func("source-kinds", "More `kinds` that MatchingProblems may take points from, as in Kustomization.kustomize.toolkit.fluxcd.io,Service.", s.grants.AddKinds)
+	flags.Func("output-labels", "The `labels` that MatchingProblems may write, each as kind=key, as in Deployment.apps=example.com/shard.", s.grants.AddLabels)
 	flags.Func("shard-selector", "Solve only the MatchingProblems that match this label `selector`.", func(text string) (err error) {
 		s.shard, err = labels.Parse(text)
 		return err

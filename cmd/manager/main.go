@@ -103,7 +103,7 @@ func setupProblems(mgr ctrl.Manager, s *settings) error {
 	if err != nil {
 		return err
 	}
-	return controllers.Options{Limits: s.limits, Shard: s.shard, NoNodes: !s.nodeSources}.Setup(mgr)
+	return controllers.Options{Limits: s.limits, Shard: s.shard, NoNodes: !s.nodeSources, Grants: &s.grants}.Setup(mgr)
 }
 
 // setupPlacement uses one lease for all shards, since two managers that placed

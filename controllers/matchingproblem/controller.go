@@ -26,9 +26,10 @@ import (
 
 // +kubebuilder:rbac:groups=mmdc.dev,resources=matchingproblems,verbs=get;list;watch
 // +kubebuilder:rbac:groups=mmdc.dev,resources=matchingproblems/status,verbs=patch
-// +kubebuilder:rbac:groups=mmdc.dev,resources=matchingslices,verbs=get;list;watch;create;update;delete
-// +kubebuilder:rbac:groups="",resources=configmaps,verbs=get;list;watch
+// +kubebuilder:rbac:groups=mmdc.dev,resources=matchingslices,verbs=get;list;watch;create;update;patch;delete
+// +kubebuilder:rbac:groups="",resources=configmaps,verbs=get;list;watch;create;update;delete
 // +kubebuilder:rbac:groups="",resources=nodes;pods,verbs=list;watch
+// +kubebuilder:rbac:groups=apps,resources=statefulsets,verbs=list;watch
 // +kubebuilder:rbac:groups=events.k8s.io,resources=events,verbs=create;patch
 
 type solveFunc func(context.Context, *v1alpha1.MatchingProblem, *engine.Task, []v1alpha1.Match) (*report.Outcome, error)
@@ -53,6 +54,8 @@ type Options struct {
 	Shard labels.Selector
 	// NoNodes refuses points from nodes, and so needs no right to read them.
 	NoNodes bool
+	// Grants, unless nil, opens more kinds to problems.
+	Grants *source.Grants
 }
 
 // Setup adds the MatchingProblem controller to a manager.

@@ -49,6 +49,8 @@ func Any(spec *v1alpha1.MatchingProblemSpec) bool {
 type Set struct {
 	// NoNodes makes a spec invalid if it takes points from nodes.
 	NoNodes bool
+	// HasLast says that there is a last matching, so that startFrom is not needed.
+	HasLast bool
 	// Words are the costs of the words in tables of costs, by their lower case.
 	Words map[string]float64
 	// OnTable, unless nil, is shown each table once it is read. Its error ends the loading.

@@ -114,8 +114,8 @@ spec:
                             columns:
                               description: |-
                                 columns are those to read, by name or by number from 1: left, right and cost
-                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
-                                the choices in choicesFrom. Other tables take none.
+                                in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+                                then the choices in choicesFrom. Other tables take none.
                               items:
                                 anyOf:
                                 - type: integer
@@ -195,8 +195,8 @@ spec:
                             columns:
                               description: |-
                                 columns are those to read, by name or by number from 1: left, right and cost
-                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
-                                the choices in choicesFrom. Other tables take none.
+                                in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+                                then the choices in choicesFrom. Other tables take none.
                               items:
                                 anyOf:
                                 - type: integer
@@ -286,8 +286,8 @@ spec:
                             columns:
                               description: |-
                                 columns are those to read, by name or by number from 1: left, right and cost
-                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
-                                the choices in choicesFrom. Other tables take none.
+                                in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+                                then the choices in choicesFrom. Other tables take none.
                               items:
                                 anyOf:
                                 - type: integer
@@ -365,8 +365,8 @@ spec:
                         columns:
                           description: |-
                             columns are those to read, by name or by number from 1: left, right and cost
-                            in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
-                            the choices in choicesFrom. Other tables take none.
+                            in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+                            then the choices in choicesFrom. Other tables take none.
                           items:
                             anyOf:
                             - type: integer
@@ -571,8 +571,8 @@ spec:
                             columns:
                               description: |-
                                 columns are those to read, by name or by number from 1: left, right and cost
-                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
-                                the choices in choicesFrom. Other tables take none.
+                                in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+                                then the choices in choicesFrom. Other tables take none.
                               items:
                                 anyOf:
                                 - type: integer
@@ -632,6 +632,28 @@ spec:
                             nodes makes a point of each selected node, with its name and labels.
                             Nodes that are being deleted are left out.
                           properties:
+                            fields:
+                              additionalProperties:
+                                type: string
+                              description: |-
+                                fields give each point more labels, by CEL expressions over object, as in
+                                size: object.spec.size. The names demand and capacity set its bounds instead.
+                              maxProperties: 32
+                              type: object
+                            gracePeriod:
+                              description: |-
+                                gracePeriod, such as 2m, is how long a point stays after its object has gone or,
+                                under readyOnly, turned unready. A pod that its StatefulSet no longer wants
+                                leaves at once.
+                              maxLength: 32
+                              minLength: 2
+                              pattern: ^([0-9]{1,5}(\.[0-9]+)?h)?([0-9]{1,6}(\.[0-9]+)?m)?([0-9]{1,8}(\.[0-9]+)?s)?([0-9]{1,8}ms)?$
+                              type: string
+                            readyOnly:
+                              description: |-
+                                readyOnly leaves out an object until its condition Ready is True. For one
+                                that has no such condition, Available counts.
+                              type: boolean
                             selector:
                               description: selector picks objects by their labels.
                                 Without it, all are picked.
@@ -680,11 +702,123 @@ spec:
                               type: object
                               x-kubernetes-map-type: atomic
                           type: object
+                        objects:
+                          description: |-
+                            objects makes a point of each selected object of a kind that the operator's
+                            --source-kinds lists. They are from this namespace, unless the kind is
+                            cluster-scoped. Objects that are being deleted are left out.
+                          properties:
+                            apiVersion:
+                              description: apiVersion is the group and version of
+                                the objects, as in apps/v1.
+                              maxLength: 317
+                              minLength: 1
+                              type: string
+                            fields:
+                              additionalProperties:
+                                type: string
+                              description: |-
+                                fields give each point more labels, by CEL expressions over object, as in
+                                size: object.spec.size. The names demand and capacity set its bounds instead.
+                              maxProperties: 32
+                              type: object
+                            gracePeriod:
+                              description: |-
+                                gracePeriod, such as 2m, is how long a point stays after its object has gone or,
+                                under readyOnly, turned unready. A pod that its StatefulSet no longer wants
+                                leaves at once.
+                              maxLength: 32
+                              minLength: 2
+                              pattern: ^([0-9]{1,5}(\.[0-9]+)?h)?([0-9]{1,6}(\.[0-9]+)?m)?([0-9]{1,8}(\.[0-9]+)?s)?([0-9]{1,8}ms)?$
+                              type: string
+                            kind:
+                              description: kind is that of the objects, as in Deployment.
+                              maxLength: 63
+                              minLength: 1
+                              type: string
+                            readyOnly:
+                              description: |-
+                                readyOnly leaves out an object until its condition Ready is True. For one
+                                that has no such condition, Available counts.
+                              type: boolean
+                            selector:
+                              description: selector picks objects by their labels.
+                                Without it, all are picked.
+                              properties:
+                                matchExpressions:
+                                  description: matchExpressions is a list of label
+                                    selector requirements. The requirements are ANDed.
+                                  items:
+                                    description: |-
+                                      A label selector requirement is a selector that contains values, a key, and an operator that
+                                      relates the key and values.
+                                    properties:
+                                      key:
+                                        description: key is the label key that the
+                                          selector applies to.
+                                        type: string
+                                      operator:
+                                        description: |-
+                                          operator represents a key's relationship to a set of values.
+                                          Valid operators are In, NotIn, Exists and DoesNotExist.
+                                        type: string
+                                      values:
+                                        description: |-
+                                          values is an array of string values. If the operator is In or NotIn,
+                                          the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                          the values array must be empty. This array is replaced during a strategic
+                                          merge patch.
+                                        items:
+                                          type: string
+                                        type: array
+                                        x-kubernetes-list-type: atomic
+                                    required:
+                                    - key
+                                    - operator
+                                    type: object
+                                  type: array
+                                  x-kubernetes-list-type: atomic
+                                matchLabels:
+                                  additionalProperties:
+                                    type: string
+                                  description: |-
+                                    matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                                    map is equivalent to an element of matchExpressions, whose key field is "key", the
+                                    operator is "In", and the values array contains only "value". The requirements are ANDed.
+                                  type: object
+                              type: object
+                              x-kubernetes-map-type: atomic
+                          required:
+                          - apiVersion
+                          - kind
+                          type: object
                         pods:
                           description: |-
                             pods makes a point of each selected pod in this namespace, with its name
                             and labels. Pods that have finished or are being deleted are left out.
                           properties:
+                            fields:
+                              additionalProperties:
+                                type: string
+                              description: |-
+                                fields give each point more labels, by CEL expressions over object, as in
+                                size: object.spec.size. The names demand and capacity set its bounds instead.
+                              maxProperties: 32
+                              type: object
+                            gracePeriod:
+                              description: |-
+                                gracePeriod, such as 2m, is how long a point stays after its object has gone or,
+                                under readyOnly, turned unready. A pod that its StatefulSet no longer wants
+                                leaves at once.
+                              maxLength: 32
+                              minLength: 2
+                              pattern: ^([0-9]{1,5}(\.[0-9]+)?h)?([0-9]{1,6}(\.[0-9]+)?m)?([0-9]{1,8}(\.[0-9]+)?s)?([0-9]{1,8}ms)?$
+                              type: string
+                            readyOnly:
+                              description: |-
+                                readyOnly leaves out an object until its condition Ready is True. For one
+                                that has no such condition, Available counts.
+                              type: boolean
                             selector:
                               description: selector picks objects by their labels.
                                 Without it, all are picked.
@@ -735,9 +869,10 @@ spec:
                           type: object
                       type: object
                       x-kubernetes-validations:
-                      - message: give exactly one of configMap, nodes and pods
+                      - message: give exactly one of configMap, nodes, pods and objects
                         rule: '(has(self.configMap) ? 1 : 0) + (has(self.nodes) ?
-                          1 : 0) + (has(self.pods) ? 1 : 0) == 1'
+                          1 : 0) + (has(self.pods) ? 1 : 0) + (has(self.objects) ?
+                          1 : 0) == 1'
                     type: array
                     x-kubernetes-list-type: atomic
                 type: object
@@ -783,6 +918,56 @@ spec:
                 - BestEffort
                 - FairShare
                 type: string
+              output:
+                description: output writes the matching where workloads can use it.
+                  Ready waits for it.
+                properties:
+                  configMap:
+                    description: configMap is made by the operator, and has a key
+                      for each point of one side.
+                    properties:
+                      by:
+                        description: |-
+                          by is the side whose points are the keys. Each holds its partners, one a line.
+                          A quantity above 1 follows the name, after a tab.
+                        enum:
+                        - left
+                        - right
+                        type: string
+                      name:
+                        description: |-
+                          name is that of the ConfigMap, in the problem's namespace. One that was not
+                          made for this problem is never overwritten.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                    required:
+                    - by
+                    - name
+                    type: object
+                  label:
+                    description: |-
+                      label gives each object of one side the name of its partner. The operator's
+                      --output-labels must list the kind and the key.
+                    properties:
+                      key:
+                        description: key is the label's. It is taken off a selected
+                          object that has no partner.
+                        maxLength: 317
+                        minLength: 1
+                        type: string
+                      side:
+                        description: side is the one whose objects are labelled. Each
+                          may have one partner at most.
+                        enum:
+                        - left
+                        - right
+                        type: string
+                    required:
+                    - key
+                    - side
+                    type: object
+                type: object
               require:
                 description: require lists pairs that must be chosen. They count toward
                   bounds and cost.
@@ -817,8 +1002,8 @@ spec:
                         columns:
                           description: |-
                             columns are those to read, by name or by number from 1: left, right and cost
-                            in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
-                            the choices in choicesFrom. Other tables take none.
+                            in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+                            then the choices in choicesFrom. Other tables take none.
                           items:
                             anyOf:
                             - type: integer
@@ -1023,8 +1208,8 @@ spec:
                             columns:
                               description: |-
                                 columns are those to read, by name or by number from 1: left, right and cost
-                                in pairsFrom; left and right in forbidFrom and requireFrom; the name and then
-                                the choices in choicesFrom. Other tables take none.
+                                in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+                                then the choices in choicesFrom. Other tables take none.
                               items:
                                 anyOf:
                                 - type: integer
@@ -1084,6 +1269,28 @@ spec:
                             nodes makes a point of each selected node, with its name and labels.
                             Nodes that are being deleted are left out.
                           properties:
+                            fields:
+                              additionalProperties:
+                                type: string
+                              description: |-
+                                fields give each point more labels, by CEL expressions over object, as in
+                                size: object.spec.size. The names demand and capacity set its bounds instead.
+                              maxProperties: 32
+                              type: object
+                            gracePeriod:
+                              description: |-
+                                gracePeriod, such as 2m, is how long a point stays after its object has gone or,
+                                under readyOnly, turned unready. A pod that its StatefulSet no longer wants
+                                leaves at once.
+                              maxLength: 32
+                              minLength: 2
+                              pattern: ^([0-9]{1,5}(\.[0-9]+)?h)?([0-9]{1,6}(\.[0-9]+)?m)?([0-9]{1,8}(\.[0-9]+)?s)?([0-9]{1,8}ms)?$
+                              type: string
+                            readyOnly:
+                              description: |-
+                                readyOnly leaves out an object until its condition Ready is True. For one
+                                that has no such condition, Available counts.
+                              type: boolean
                             selector:
                               description: selector picks objects by their labels.
                                 Without it, all are picked.
@@ -1132,11 +1339,123 @@ spec:
                               type: object
                               x-kubernetes-map-type: atomic
                           type: object
+                        objects:
+                          description: |-
+                            objects makes a point of each selected object of a kind that the operator's
+                            --source-kinds lists. They are from this namespace, unless the kind is
+                            cluster-scoped. Objects that are being deleted are left out.
+                          properties:
+                            apiVersion:
+                              description: apiVersion is the group and version of
+                                the objects, as in apps/v1.
+                              maxLength: 317
+                              minLength: 1
+                              type: string
+                            fields:
+                              additionalProperties:
+                                type: string
+                              description: |-
+                                fields give each point more labels, by CEL expressions over object, as in
+                                size: object.spec.size. The names demand and capacity set its bounds instead.
+                              maxProperties: 32
+                              type: object
+                            gracePeriod:
+                              description: |-
+                                gracePeriod, such as 2m, is how long a point stays after its object has gone or,
+                                under readyOnly, turned unready. A pod that its StatefulSet no longer wants
+                                leaves at once.
+                              maxLength: 32
+                              minLength: 2
+                              pattern: ^([0-9]{1,5}(\.[0-9]+)?h)?([0-9]{1,6}(\.[0-9]+)?m)?([0-9]{1,8}(\.[0-9]+)?s)?([0-9]{1,8}ms)?$
+                              type: string
+                            kind:
+                              description: kind is that of the objects, as in Deployment.
+                              maxLength: 63
+                              minLength: 1
+                              type: string
+                            readyOnly:
+                              description: |-
+                                readyOnly leaves out an object until its condition Ready is True. For one
+                                that has no such condition, Available counts.
+                              type: boolean
+                            selector:
+                              description: selector picks objects by their labels.
+                                Without it, all are picked.
+                              properties:
+                                matchExpressions:
+                                  description: matchExpressions is a list of label
+                                    selector requirements. The requirements are ANDed.
+                                  items:
+                                    description: |-
+                                      A label selector requirement is a selector that contains values, a key, and an operator that
+                                      relates the key and values.
+                                    properties:
+                                      key:
+                                        description: key is the label key that the
+                                          selector applies to.
+                                        type: string
+                                      operator:
+                                        description: |-
+                                          operator represents a key's relationship to a set of values.
+                                          Valid operators are In, NotIn, Exists and DoesNotExist.
+                                        type: string
+                                      values:
+                                        description: |-
+                                          values is an array of string values. If the operator is In or NotIn,
+                                          the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                          the values array must be empty. This array is replaced during a strategic
+                                          merge patch.
+                                        items:
+                                          type: string
+                                        type: array
+                                        x-kubernetes-list-type: atomic
+                                    required:
+                                    - key
+                                    - operator
+                                    type: object
+                                  type: array
+                                  x-kubernetes-list-type: atomic
+                                matchLabels:
+                                  additionalProperties:
+                                    type: string
+                                  description: |-
+                                    matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                                    map is equivalent to an element of matchExpressions, whose key field is "key", the
+                                    operator is "In", and the values array contains only "value". The requirements are ANDed.
+                                  type: object
+                              type: object
+                              x-kubernetes-map-type: atomic
+                          required:
+                          - apiVersion
+                          - kind
+                          type: object
                         pods:
                           description: |-
                             pods makes a point of each selected pod in this namespace, with its name
                             and labels. Pods that have finished or are being deleted are left out.
                           properties:
+                            fields:
+                              additionalProperties:
+                                type: string
+                              description: |-
+                                fields give each point more labels, by CEL expressions over object, as in
+                                size: object.spec.size. The names demand and capacity set its bounds instead.
+                              maxProperties: 32
+                              type: object
+                            gracePeriod:
+                              description: |-
+                                gracePeriod, such as 2m, is how long a point stays after its object has gone or,
+                                under readyOnly, turned unready. A pod that its StatefulSet no longer wants
+                                leaves at once.
+                              maxLength: 32
+                              minLength: 2
+                              pattern: ^([0-9]{1,5}(\.[0-9]+)?h)?([0-9]{1,6}(\.[0-9]+)?m)?([0-9]{1,8}(\.[0-9]+)?s)?([0-9]{1,8}ms)?$
+                              type: string
+                            readyOnly:
+                              description: |-
+                                readyOnly leaves out an object until its condition Ready is True. For one
+                                that has no such condition, Available counts.
+                              type: boolean
                             selector:
                               description: selector picks objects by their labels.
                                 Without it, all are picked.
@@ -1187,9 +1506,10 @@ spec:
                           type: object
                       type: object
                       x-kubernetes-validations:
-                      - message: give exactly one of configMap, nodes and pods
+                      - message: give exactly one of configMap, nodes, pods and objects
                         rule: '(has(self.configMap) ? 1 : 0) + (has(self.nodes) ?
-                          1 : 0) + (has(self.pods) ? 1 : 0) == 1'
+                          1 : 0) + (has(self.pods) ? 1 : 0) + (has(self.objects) ?
+                          1 : 0) == 1'
                     type: array
                     x-kubernetes-list-type: atomic
                 type: object
@@ -1198,6 +1518,46 @@ spec:
                   message: must not exceed capacity
                   rule: '!has(self.demand) || !has(self.capacity) || self.demand <=
                     self.capacity'
+              startFrom:
+                description: |-
+                  startFrom is a CSV table of pairs that counts as the last matching while none
+                  is published. Names that a side lacks are passed over.
+                properties:
+                  configMap:
+                    description: configMap holds the table as CSV.
+                    properties:
+                      columns:
+                        description: |-
+                          columns are those to read, by name or by number from 1: left, right and cost
+                          in pairsFrom; left and right in forbidFrom, requireFrom and startFrom; the name and
+                          then the choices in choicesFrom. Other tables take none.
+                        items:
+                          anyOf:
+                          - type: integer
+                          - type: string
+                          x-kubernetes-int-or-string: true
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      key:
+                        description: |-
+                          key is the entry in data or binaryData. One in binaryData may be
+                          compressed with gzip.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                      name:
+                        description: name is the name of a ConfigMap in the problem's
+                          namespace.
+                        maxLength: 253
+                        minLength: 1
+                        type: string
+                    required:
+                    - key
+                    - name
+                    type: object
+                required:
+                - configMap
+                type: object
               suspend:
                 description: |-
                   suspend stops the operator from solving this problem. The published
@@ -1376,10 +1736,76 @@ spec:
                   -1 before it has seen any.
                 format: int64
                 type: integer
+              observedUID:
+                description: |-
+                  observedUID is the UID of the object that this status was written for. Another
+                  than metadata.uid marks a status from a backup, which the operator has yet to see.
+                type: string
               pairCount:
                 description: pairCount is the number of matches, whatever their quantities.
                 format: int32
                 type: integer
+              rememberedPoints:
+                description: |-
+                  rememberedPoints are those of the sources that have a gracePeriod, with
+                  what it takes to keep them when their objects go.
+                items:
+                  description: RememberedPoints are points of one source that differ
+                    only in their names.
+                  properties:
+                    absentSince:
+                      description: absentSince is when their grace period began. It
+                        is unset while they are there.
+                      format: date-time
+                      type: string
+                    capacity:
+                      description: capacity is what their fields gave.
+                      format: int32
+                      type: integer
+                    demand:
+                      description: demand is what their fields gave.
+                      format: int32
+                      type: integer
+                    kind:
+                      description: kind is that of their objects.
+                      type: string
+                    labels:
+                      additionalProperties:
+                        type: string
+                      description: labels are those of theirs that the problem reads.
+                      type: object
+                    names:
+                      description: names are those of the points.
+                      items:
+                        type: string
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    side:
+                      description: side is the one that they are on.
+                      enum:
+                      - left
+                      - right
+                      type: string
+                    source:
+                      description: source is the index of their entry in pointsFrom.
+                      format: int32
+                      type: integer
+                    statefulSet:
+                      description: statefulSet is the one that their pods belong to.
+                      type: string
+                  required:
+                  - kind
+                  - names
+                  - side
+                  - source
+                  type: object
+                type: array
+                x-kubernetes-list-type: atomic
+              revision:
+                description: |-
+                  revision is a hash of the pairs and their quantities. It changes when they
+                  do, and only then.
+                type: string
               rightCount:
                 description: rightCount is the number of right points in the latest
                   solve.
@@ -1418,7 +1844,7 @@ spec:
                 x-kubernetes-list-type: atomic
               slices:
                 description: |-
-                  slices take the place of matches when those do not fit in the object. They
+                  slices take the place of matches when those are too large for the object. They
                   are the names of the MatchingSlices that hold them, in order.
                 items:
                   type: string
@@ -1457,8 +1883,8 @@ spec:
                 type: object
               sourceDigest:
                 description: |-
-                  sourceDigest sums up what the latest solve took from ConfigMaps, nodes and
-                  pods. A change to them that leaves it the same causes no solve. After
+                  sourceDigest sums up what the latest solve took from ConfigMaps and live
+                  objects. A change to them that leaves it the same causes no solve. After
                   TooLarge or Timeout it also covers the operator's limits, so that an
                   operator with other limits tries again.
                 type: string

@@ -9,14 +9,24 @@ rules:
   resources:
   - configmaps
   verbs:
+  - create
+  - delete
   - get
   - list
+  - update
   - watch
 - apiGroups:
   - ""
   resources:
   - nodes
   - pods
+  verbs:
+  - list
+  - watch
+- apiGroups:
+  - apps
+  resources:
+  - statefulsets
   verbs:
   - list
   - watch
@@ -50,5 +60,6 @@ rules:
   - delete
   - get
   - list
+  - patch
   - update
   - watch
