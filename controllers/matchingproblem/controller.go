@@ -26,7 +26,7 @@ import (
 
 // +kubebuilder:rbac:groups=mmdc.dev,resources=matchingproblems,verbs=get;list;watch
 // +kubebuilder:rbac:groups=mmdc.dev,resources=matchingproblems/status,verbs=patch
-// +kubebuilder:rbac:groups=mmdc.dev,resources=matchingslices,verbs=get;list;watch;create;update;patch;delete
+// +kubebuilder:rbac:groups=mmdc.dev,resources=matchingslices,verbs=get;list;watch;create;update;delete
 // +kubebuilder:rbac:groups="",resources=configmaps,verbs=get;list;watch;create;update;delete
 // +kubebuilder:rbac:groups="",resources=nodes;pods,verbs=list;watch
 // +kubebuilder:rbac:groups=apps,resources=statefulsets,verbs=list;watch

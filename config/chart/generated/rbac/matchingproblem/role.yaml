@@ -60,6 +60,5 @@ rules:
   - delete
   - get
   - list
-  - patch
   - update
   - watch
