@@ -645,7 +645,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -727,7 +726,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -810,7 +808,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -1282,7 +1279,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -1364,7 +1360,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -1447,7 +1442,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-

@@ -51,6 +51,23 @@ show kubectl scale deployment/dns --replicas=7
 spread 7
 show kubectl get pp
 
+# shards waits until so many workers are Ready and in the answer, and prints what each holds.
+shards() {
+  kubectl rollout status --timeout=120s statefulset/worker >/dev/null
+  kubectl wait --for=jsonpath='{.status.rightCount}'="$1" --timeout=60s mp/workers >/dev/null
+  # shellcheck disable=SC2016 # The variables are the template's.
+  kubectl get configmap assignments -o go-template='{{range $pod, $shards := .data}}{{$pod}}: {{$shards}};{{end}}' | tr '\n;' ' \n'
+  kubectl get mp workers -o jsonpath='revision {.status.revision}{"\n"}'
+}
+
+printf '\nA MatchingProblem deals shards to workers, who read them from a ConfigMap.\n'
+show kubectl apply -f config/samples/sharding/workers.yaml
+shards 5
+show kubectl rollout restart statefulset/worker
+shards 5
+show kubectl scale statefulset/worker --replicas=6
+shards 6
+
 cat <<EOT
 
 The cluster is still running. To keep playing:

@@ -91,7 +91,6 @@ type ObjectSource struct {
 
 	// fields give each point more labels, by CEL expressions over object, as in
 	// size: object.spec.size. The names demand and capacity set its bounds instead.
-	// +kubebuilder:validation:MaxProperties=32
 	// +optional
 	Fields *Fields `json:"fields,omitempty"` // A pointer keeps the struct comparable.
 }

@@ -17,12 +17,13 @@ import (
 )
 
 // A solve is large once it has run for smallTime. It is also large if it reads
-// more than smallConfigMaps or writes more than smallAnswerBytes, which take the
-// API server seconds while that clock is not running.
+// more than smallConfigMaps, writes more than smallAnswerBytes or may label more than
+// smallTargets, which take the API server seconds while that clock is not running.
 const (
 	smallTime        = time.Second
 	smallConfigMaps  = 100
 	smallAnswerBytes = 4 << 20
+	smallTargets     = 200
 )
 
 var errWaiting = errors.New("waiting for other large solves")
@@ -65,9 +66,16 @@ func (a *attempt) reserve(bytes int) error {
 	return a.ctx.Err()
 }
 
-func (a *attempt) beforePublishing(outcome *report.Outcome) error {
+// reserveSlices is for a last matching whose number of pairs is not known.
+func (a *attempt) reserveSlices(count int) error {
+	const mostPairs = 30_000
+	a.lastBytes = max(a.lastBytes, count*mostPairs*budget.ChosenPair)
+	return a.reserve(0)
+}
+
+func (a *attempt) beforePublishing(outcome *report.Outcome, targets int) error {
 	a.stopClock()
-	if outcome.Answer == nil || publish.Size(outcome.Answer.Matches) <= smallAnswerBytes {
+	if outcome.Answer == nil || publish.Size(outcome.Answer.Matches) <= smallAnswerBytes && targets <= smallTargets {
 		return nil
 	}
 	a.becomeLarge(0)

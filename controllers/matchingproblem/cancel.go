@@ -9,6 +9,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/event"
 	"sigs.k8s.io/controller-runtime/pkg/handler"
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
 // runningSolves lets an event end the reconcile that it has made pointless.
@@ -63,6 +65,8 @@ type requestQueue = workqueue.TypedRateLimitingInterface[reconcile.Request]
 type cancellingHandler struct {
 	running *runningSolves
 	checked *checkedSources
+	// deleted is given a problem that is gone, as it last was.
+	deleted func(*v1alpha1.MatchingProblem)
 	enqueue handler.EnqueueRequestForObject
 }
 
@@ -79,15 +83,63 @@ func (h cancellingHandler) Update(ctx context.Context, e event.UpdateEvent, q re
 		// Until the cache had this spec, changes to its new sources went unnoticed.
 		h.checked.invalidate(client.ObjectKeyFromObject(e.ObjectNew))
 	}
+	if e.ObjectOld.GetUID() != e.ObjectNew.GetUID() {
+		h.deleted(e.ObjectOld.(*v1alpha1.MatchingProblem))
+	}
 	h.enqueue.Update(ctx, e, q)
 }
 
 func (h cancellingHandler) Delete(ctx context.Context, e event.DeleteEvent, q requestQueue) {
 	h.running.cancel(client.ObjectKeyFromObject(e.Object))
 	h.checked.invalidate(client.ObjectKeyFromObject(e.Object))
+	h.deleted(e.Object.(*v1alpha1.MatchingProblem))
 	h.enqueue.Delete(ctx, e, q)
 }
 
 func (h cancellingHandler) Generic(ctx context.Context, e event.GenericEvent, q requestQueue) {
 	h.enqueue.Generic(ctx, e, q)
+}
+
+// cancelWhenOutdated ends the reconcile if a change to a ConfigMap alters the
+// problem. That change has queued another.
+func (r *reconciler) cancelWhenOutdated(ctx context.Context, mp *v1alpha1.MatchingProblem, digest string, tableChanges <-chan struct{}) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var watching sync.WaitGroup
+	watching.Go(func() {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-tableChanges:
+			}
+			if r.differs(ctx, mp, digest) {
+				r.running.cancel(client.ObjectKeyFromObject(mp))
+			}
+		}
+	})
+	return func() {
+		cancel()
+		watching.Wait()
+	}
+}
+
+// differs reports whether the sources are known to have another digest now.
+// Without the memory for a second copy of them, that is not known.
+func (r *reconciler) differs(ctx context.Context, mp *v1alpha1.MatchingProblem, digest string) bool {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	loan := r.pool.NewLoan()
+	defer loan.Return()
+	reserve := func(bytes int) error {
+		if !loan.Grow(bytes) {
+			cancel()
+		}
+		return ctx.Err()
+	}
+	read, err := r.read(ctx, mp, reserve)
+	if err != nil {
+		return false
+	}
+	task, err := r.load(ctx, mp, read, reserve)
+	return err == nil && task.Digest() != digest
 }

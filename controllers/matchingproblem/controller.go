@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/labels"
@@ -19,6 +20,8 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
 	"github.com/mmdc-dev/matching-operator/internal/manager/limits"
+	"github.com/mmdc-dev/matching-operator/internal/manager/views"
+	"github.com/mmdc-dev/matching-operator/internal/output"
 	"github.com/mmdc-dev/matching-operator/internal/publish"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
@@ -36,6 +39,8 @@ type solveFunc func(context.Context, *v1alpha1.MatchingProblem, *engine.Task, []
 
 type reconciler struct {
 	cache, live client.Reader
+	views       *views.Views
+	outputs     *output.Writer
 	options     Options
 	shard       shard
 	pool        *limits.Pool
@@ -44,6 +49,21 @@ type reconciler struct {
 	solve       solveFunc
 	running     runningSolves
 	checked     checkedSources
+	departed    departed
+}
+
+// pass is one reconcile of a problem as the API server has it.
+type pass struct {
+	*reconciler
+
+	mp     *v1alpha1.MatchingProblem
+	status statusWriter
+	// outdated says that the status is known not to answer the problem.
+	outdated bool
+	// succeeds says that the problem took the place of one that this manager knew.
+	succeeds bool
+	// again, unless zero, is when a wait ends.
+	again time.Time
 }
 
 // Options configure the MatchingProblem controller.
@@ -68,32 +88,49 @@ func (o Options) Setup(mgr ctrl.Manager) error {
 func (o Options) setup(mgr ctrl.Manager, solve solveFunc) error {
 	cache, live := mgr.GetClient(), mgr.GetAPIReader()
 	store := publish.NewStore(cache, live, v1alpha1.MatchingProblemKind)
+	watched, err := views.New(mgr)
+	if err != nil {
+		return fmt.Errorf("connecting to other kinds of source: %w", err)
+	}
 	r := &reconciler{
+		views:   watched,
 		cache:   cache,
 		live:    live,
 		options: o,
 		shard:   shard{o.Shard},
 		pool:    limits.NewPool(o.Limits),
 		slices:  store,
-		status:  statusWriter{store, mgr.GetEventRecorder("matching-operator"), shard{o.Shard}},
+		status:  statusWriter{slices: store, events: mgr.GetEventRecorder("matching-operator"), shard: shard{o.Shard}},
 		solve:   solve,
 	}
-	if err := mgr.GetFieldIndexer().IndexField(context.Background(), &v1alpha1.MatchingProblem{}, sourceIndex, sourceKeys); err != nil {
-		return fmt.Errorf("indexing problems by their sources: %w", err)
+	r.outputs = &output.Writer{Client: cache, Live: live, Sources: r.sources}
+	for name, keys := range map[string]client.IndexerFunc{sourceIndex: sourceKeys, output.Index: outputKeys} {
+		if err := mgr.GetFieldIndexer().IndexField(context.Background(), &v1alpha1.MatchingProblem{}, name, keys); err != nil {
+			return fmt.Errorf("indexing problems by %s: %w", name, err)
+		}
 	}
-	onSlice := handler.EnqueueRequestForOwner(mgr.GetScheme(), mgr.GetRESTMapper(), &v1alpha1.MatchingProblem{}, handler.OnlyControllerOwner())
-	onAdmit := ctrlsource.Func(func(_ context.Context, q requestQueue) error {
-		r.pool.OnAdmit(func(key client.ObjectKey) { q.Add(ctrl.Request{NamespacedName: key}) })
+	onSlice := handler.EnqueueRequestsFromMapFunc(func(_ context.Context, slice client.Object) []ctrl.Request {
+		if name := publish.OwnerName(v1alpha1.MatchingProblemKind, slice); name != "" {
+			return []ctrl.Request{{NamespacedName: client.ObjectKey{Namespace: slice.GetNamespace(), Name: name}}}
+		}
 		return nil
 	})
+	onStart := ctrlsource.Func(func(ctx context.Context, q requestQueue) error {
+		r.pool.OnAdmit(func(key client.ObjectKey) { q.Add(ctrl.Request{NamespacedName: key}) })
+		r.views.Start(ctx, func(key client.ObjectKey) { r.recheck(key, q) })
+		return nil
+	})
+	deleted := func(mp *v1alpha1.MatchingProblem) { r.departed.add(mp, store) }
 	watches := ctrl.NewControllerManagedBy(mgr).
 		Named("matchingproblem").
-		Watches(&v1alpha1.MatchingProblem{}, cancellingHandler{running: &r.running, checked: &r.checked}).
+		Watches(&v1alpha1.MatchingProblem{}, cancellingHandler{running: &r.running, checked: &r.checked, deleted: deleted}).
+		Watches(&v1alpha1.MatchingProblem{}, r.onRival()).
 		Watches(&v1alpha1.MatchingSlice{}, onSlice, builder.OnlyMetadata).
-		WatchesRawSource(onAdmit)
+		Watches(source.ConfigMaps.Watched(), r.onOutputConfigMap()).
+		WatchesRawSource(onStart)
 	for _, kind := range source.Kinds {
 		if kind != source.Nodes || !o.NoNodes {
-			watches = watches.Watches(kind.Watched(), sourceWatcher{kind, cache, &r.running, &r.checked}.handler())
+			watches = watches.Watches(kind.Watched(), sourceWatcher{r, kind}.handler())
 		}
 	}
 	return watches.WithOptions(controller.Options{MaxConcurrentReconciles: o.Limits.Workers()}).Complete(r)
@@ -113,7 +150,11 @@ func (r *reconciler) Reconcile(ctx context.Context, req ctrl.Request) (ctrl.Resu
 		}
 	}()
 
-	err := r.reconcile(ctx, req.NamespacedName, tableChanges)
+	p, start := &pass{reconciler: r, mp: new(v1alpha1.MatchingProblem), status: r.status}, time.Now()
+	err := p.run(ctx, req.NamespacedName, tableChanges)
+	if errors.Is(err, views.ErrFilling) {
+		return ctrl.Result{}, nil // The view queues the object when it has an answer.
+	}
 	if waiting = errors.Is(err, errWaiting); waiting {
 		return ctrl.Result{}, nil // The pool queues the object when it is admitted.
 	}
@@ -124,53 +165,84 @@ func (r *reconciler) Reconcile(ctx context.Context, req ctrl.Request) (ctrl.Resu
 		// Shutdown, or an event that has queued the object again.
 		return ctrl.Result{}, nil
 	}
+	if ends, running := source.GraceEnds(p.mp); running && p.again.IsZero() {
+		p.again = ends
+	}
+	if err == nil && p.again.After(start) {
+		return ctrl.Result{RequeueAfter: max(time.Until(p.again), time.Millisecond)}, nil
+	}
 	return ctrl.Result{}, err
 }
 
-func (r *reconciler) reconcile(ctx context.Context, key client.ObjectKey, tableChanges <-chan struct{}) error {
-	changed := r.checked.check(key)
-	unchecked := changed || r.pool.Knows(key)
-	done := func(mp *v1alpha1.MatchingProblem) bool {
-		mayDiffer := unchecked && (source.Any(&mp.Spec) || report.PastLimit(mp))
-		return report.Settled(mp) && (mp.Spec.Suspend || !mayDiffer)
-	}
-	mp := new(v1alpha1.MatchingProblem)
-	if err := r.cache.Get(ctx, key, mp); err == nil && done(mp) && r.slices.InOrder(ctx, mp, mp.Status.Slices) {
+func (p *pass) run(ctx context.Context, key client.ObjectKey, tableChanges <-chan struct{}) error {
+	changed := p.checked.check(key)
+	unchecked := changed || p.pool.Knows(key)
+	if err := p.cache.Get(ctx, key, p.mp); err == nil && done(p.mp, unchecked) && p.slices.InOrder(ctx, p.mp, p.mp.Status.Slices) {
 		return nil
 	}
 
 	// The cache may not show our last write yet, so the API server has the last
 	// word on whether there is work to do.
-	mp = new(v1alpha1.MatchingProblem)
-	switch err := r.live.Get(ctx, key, mp); {
+	mp := new(v1alpha1.MatchingProblem)
+	p.mp = mp
+	switch err := p.live.Get(ctx, key, mp); {
 	case apierrors.IsNotFound(err):
-		r.checked.invalidate(key)
+		p.forget(key)
 		mp.Namespace, mp.Name = key.Namespace, key.Name
-		return r.prune(ctx, mp)
+		return p.prune(ctx, mp)
 	case err != nil || mp.DeletionTimestamp != nil:
 		return err
-	case !r.shard.has(mp):
-		r.checked.invalidate(key)
-		r.slices.Forget(mp, nil)
+	case !p.shard.has(mp):
+		p.forget(key)
+		p.slices.Forget(mp, nil)
+		p.departed.release(mp)
 		return nil
 	}
+	p.status.stored = stampOf(mp)
 
 	// A slice that is refused must not hold up an edit, whose answer may need none.
-	complete, restoreErr := r.restore(ctx, mp)
+	complete, restoreErr := p.restore(ctx, mp)
 	var err error
 	switch {
-	case done(mp) && (complete || mp.Spec.Suspend):
+	case done(mp, unchecked) && (complete || mp.Spec.Suspend):
 	case mp.Spec.Suspend:
-		err = r.status.suspended(ctx, mp)
-	case !changed && r.pool.Waiting(key):
+		err = p.suspend(ctx)
+	case !changed && p.pool.Waiting(key):
 		err = errWaiting
 	default:
-		err = r.update(ctx, mp, complete, tableChanges)
+		err = p.update(ctx, complete, tableChanges)
+	}
+	if errors.Is(err, errRestoring) {
+		// What the status does not name may yet be the only copy.
+		inherited, err := p.slices.Inherited(ctx, mp)
+		return errors.Join(err, p.slices.Adopt(ctx, mp, inherited))
 	}
 	if err != nil {
 		return err
 	}
-	return errors.Join(restoreErr, r.prune(ctx, mp))
+	return errors.Join(restoreErr, p.prune(ctx, mp))
+}
+
+// done reports whether the status and the outputs can stay as they are. unchecked says
+// that a source or an output may have changed since they were read.
+func done(mp *v1alpha1.MatchingProblem, unchecked bool) bool {
+	switch ends, running := source.GraceEnds(mp); {
+	case !report.Settled(mp) || unchecked && mp.Spec.Output != nil:
+		return false
+	case mp.Spec.Suspend:
+		return true
+	case lacksRevision(mp) || running && !time.Now().Before(ends):
+		return false
+	default:
+		return !unchecked || !source.Any(&mp.Spec) && !report.PastLimit(mp)
+	}
+}
+
+// forget drops what is held for a problem that is gone, or is another shard's.
+func (r *reconciler) forget(key client.ObjectKey) {
+	r.checked.invalidate(key)
+	r.views.Release(key)
+	r.outputs.Forget(key)
 }
 
 // restore puts back the published slices, and reports false if one is lost for good.

@@ -75,7 +75,7 @@ func TestPublishesTheMatching(t *testing.T) {
 	f.await(mp, solved)
 
 	want := v1alpha1.MatchingProblemStatus{
-		ObservedGeneration: 1, SolvedGeneration: 1,
+		ObservedGeneration: 1, SolvedGeneration: 1, ObservedUID: mp.UID, Revision: "r860113b992ff62db",
 		Conditions: []metav1.Condition{{
 			Type: "Ready", Status: "True", Reason: "Solved", ObservedGeneration: 1, Message: "Matched 1 pair at a total cost of 2.5.",
 		}},
@@ -140,12 +140,16 @@ func TestFailedEditsKeepTheLastGoodMatching(t *testing.T) {
 		"Warning/SourceNotFound", "Warning/Timeout", "Warning/PartlyMatched", "Normal/Solved")
 }
 
-func TestLargestAnswerThatFits(t *testing.T) {
+func TestAnAnswerLeavesRoomForALargeEdit(t *testing.T) {
 	f := newFixture(t)
-	mp := f.create("m", everyPair(190, 3))
-	f.await(mp, solved)
-	if len(mp.Status.Matches) != 190*190 {
-		t.Errorf("%d matches", len(mp.Status.Matches))
+	for points, inline := range map[int]bool{113: true, 190: false} {
+		mp := f.create(fmt.Sprint("m", points), everyPair(points, 3))
+		f.await(mp, solved)
+		if len(mp.Status.Matches)+len(f.joined(mp)) != points*points || inline != (mp.Status.Slices == nil) {
+			t.Errorf("%d points a side: %d matches and %d slices", points, len(mp.Status.Matches), len(mp.Status.Slices))
+		}
+		f.edit(mp, func() { mp.Spec.Left.Points[0].Labels = map[string]string{"padding": strings.Repeat("x", 1_000_000)} })
+		f.await(mp, solved)
 	}
 }
 
@@ -336,7 +340,7 @@ func TestStaleAnswerIsNotWritten(t *testing.T) {
 	for _, mp := range stale {
 		outcome, err := engine.Solve(t.Context(), &mp.Spec, engine.Options{})
 		f.check(err)
-		err = writer.outcome(t.Context(), mp, outcome)
+		err = writer.outcome(t.Context(), mp, outcome, func() error { return nil })
 		if f.refresh(mp); err == nil || mp.Status.ObservedGeneration != -1 {
 			t.Errorf("%s: error %v, status %+v", mp.Name, err, mp.Status)
 		}

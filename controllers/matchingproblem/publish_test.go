@@ -102,7 +102,7 @@ func TestSlicesThrottleToSmallProblems(t *testing.T) {
 	for _, mp := range []*v1alpha1.MatchingProblem{small, large} {
 		outcome, err := engine.Solve(t.Context(), &mp.Spec, engine.Options{})
 		f.check(err)
-		f.check(writer.outcome(t.Context(), mp, outcome))
+		f.check(writer.outcome(t.Context(), mp, outcome, func() error { return nil }))
 	}
 	if watched.overlapped.Load() {
 		t.Error("two slices were written at once")

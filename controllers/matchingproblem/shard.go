@@ -47,10 +47,21 @@ func (s shard) patchTests(object metav1.Object) string {
 }
 
 // prune deletes the slices that neither the status nor pending lists, unless the
-// problem has since gone to another shard or been made anew. For one that is
-// gone, mp has only its name.
+// problem has since gone to another shard or been made anew. It adopts the rest. For a
+// problem that is gone, mp has only its name.
 func (r *reconciler) prune(ctx context.Context, mp *v1alpha1.MatchingProblem, pending ...string) error {
-	return r.slices.PruneIf(ctx, mp, slices.Concat(mp.Status.Slices, pending), func() (bool, error) {
+	keep := slices.Concat(mp.Status.Slices, pending)
+	if mp.UID != "" && mp.Status.PairCount == nil {
+		// Slices from a backup are the last matching until another is published.
+		inherited, err := r.slices.Inherited(ctx, mp)
+		if keep = append(keep, inherited...); err != nil {
+			return err
+		}
+	}
+	if err := r.slices.Adopt(ctx, mp, keep); err != nil {
+		return err
+	}
+	return r.slices.PruneIf(ctx, mp, keep, func() (bool, error) {
 		latest := publish.Metadata(v1alpha1.MatchingProblemKind, mp)
 		err := r.live.Get(ctx, client.ObjectKeyFromObject(mp), latest)
 		if apierrors.IsNotFound(err) {

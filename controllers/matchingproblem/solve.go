@@ -1,18 +1,22 @@
 package matchingproblem
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"sync"
+	"slices"
 	"time"
 
+	"k8s.io/apimachinery/pkg/api/equality"
+	"k8s.io/apimachinery/pkg/api/meta"
 	ctrl "sigs.k8s.io/controller-runtime"
-	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
-	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
 	"github.com/mmdc-dev/matching-operator/internal/manager/metrics"
+	"github.com/mmdc-dev/matching-operator/internal/manager/views"
+	"github.com/mmdc-dev/matching-operator/internal/output"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/publish"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
@@ -27,114 +31,178 @@ const (
 
 // update solves the problem and publishes the outcome, unless the status has it
 // already. complete says that no slice of the published matching is lost.
-func (r *reconciler) update(ctx context.Context, mp *v1alpha1.MatchingProblem, complete bool, tableChanges <-chan struct{}) error {
-	attempt := newAttempt(ctx, r.pool, mp)
+func (p *pass) update(ctx context.Context, complete bool, tableChanges <-chan struct{}) error {
+	attempt := newAttempt(ctx, p.pool, p.mp)
 	defer attempt.end()
 	// A settled status stands until the sources are known to have changed.
-	outdated := !report.Settled(mp)
-	stopped := func(err error) error {
-		attempt.end()
-		if !attempt.refused() {
-			return err
-		}
-		if outdated {
-			if err := r.status.waiting(ctx, mp); err != nil {
-				return err
-			}
-		}
-		return errWaiting
-	}
-
-	read, err := r.read(attempt.ctx, mp, attempt.reserve)
-	if err != nil {
-		return stopped(err)
-	}
-	attempt.startClock()
-	task, err := r.load(attempt.ctx, mp, read, attempt.reserve)
-	if err != nil {
-		return stopped(err)
-	}
-	digest := task.Digest()
-	// An outcome that is past a limit holds only for these limits, so that an
-	// operator with other ones tries again.
-	limitedDigest := digest + r.options.Limits.Digest()
-	outdated = outdated || !complete || (mp.Status.SourceDigest != digest && mp.Status.SourceDigest != limitedDigest)
-	if !outdated {
+	p.outdated = !report.Settled(p.mp)
+	err := p.try(ctx, attempt, complete, tableChanges)
+	if attempt.end(); err == nil {
 		return nil
 	}
-	last := mp.Status.Matches
-	if len(mp.Status.Slices) > 0 {
-		if last, err = r.slices.Matches(attempt.ctx, mp, mp.Status.Slices); err != nil {
-			return stopped(err)
+	announce := p.status.solving
+	if attempt.refused() {
+		announce, err = p.status.waiting, errWaiting
+	} else if !errors.Is(err, views.ErrFilling) {
+		return err
+	}
+	if p.outdated {
+		return cmp.Or(announce(ctx, p.mp), err)
+	}
+	return err
+}
+
+func (p *pass) try(ctx context.Context, attempt *attempt, complete bool, tableChanges <-chan struct{}) error {
+	mp := p.mp
+	in, err := p.gather(attempt, complete)
+	if err != nil {
+		return err
+	}
+	before := v1alpha1.MatchingProblemStatus{Revision: mp.Status.Revision, RememberedPoints: mp.Status.RememberedPoints}
+	if in.task.Fault() == nil {
+		mp.Status.RememberedPoints = in.task.Remembered
+	}
+	if complete && lacksRevision(mp) {
+		restored, err := p.addRevision(attempt.ctx)
+		if p.outdated = p.outdated || restored; err != nil {
+			return err
 		}
 	}
-	outcome, err := r.solveWatched(ctx, attempt, mp, task, last, digest, tableChanges)
-	if err == nil {
-		err = attempt.beforePublishing(outcome)
+	// An outcome that is past a limit holds only for these limits, so that an
+	// operator with other ones tries again.
+	digest := in.digest
+	if in.conflict != nil {
+		digest += conflictDigest
 	}
-	if err != nil {
-		return stopped(err)
+	limitedDigest := digest + p.options.Limits.Digest()
+	p.outdated = p.outdated || !complete || (mp.Status.SourceDigest != digest && mp.Status.SourceDigest != limitedDigest)
+	if !p.outdated {
+		if before.Revision != mp.Status.Revision || !equality.Semantic.DeepEqual(before.RememberedPoints, mp.Status.RememberedPoints) {
+			err = p.status.patch(ctx, mp)
+		}
+		var answered *problem.Problem
+		if meta.IsStatusConditionTrue(mp.Status.Conditions, v1alpha1.ConditionReady) {
+			answered = in.task.Problem
+		}
+		attempt.stopClock()
+		return errors.Join(err, p.restoreOutputs(ctx, answered, in.targets))
 	}
 
-	if outcome.Stack != nil {
-		ctrl.LoggerFrom(ctx).Error(errors.New(outcome.Message), "The solve panicked", "stack", string(outcome.Stack))
+	if err := p.awaitPoints(ctx, in.task, in.last); err != nil {
+		return err
+	}
+	outcome, err := p.decide(ctx, attempt, in, tableChanges)
+	if err == nil {
+		err = attempt.beforePublishing(outcome, len(in.targets))
+	}
+	if err != nil {
+		return err
 	}
 	if report.IsLimit(outcome.Reason) {
 		digest = limitedDigest
 	}
-	return r.publish(ctx, mp, outcome, digest, complete)
+	return p.publish(ctx, in, outcome, digest, complete)
 }
 
-// publish writes an outcome. If its slices are refused, the last answer stays,
-// marked as being solved, and the error brings another try.
-func (r *reconciler) publish(ctx context.Context, mp *v1alpha1.MatchingProblem, outcome *report.Outcome, digest string, complete bool) error {
+// input is what a solve starts from.
+type input struct {
+	task   *engine.Task
+	digest string
+	// last is nil if the status has the last matching.
+	last    []v1alpha1.Match
+	targets []source.Target
+	// conflict says why an output is someone else's.
+	conflict error
+}
+
+func (p *pass) gather(attempt *attempt, complete bool) (in input, _ error) {
+	read, err := p.read(attempt.ctx, p.mp, attempt.reserve)
+	if err != nil {
+		return in, err
+	}
+	in.targets = read.Targets(&p.mp.Spec)
+	if p.mp.Status.PairCount == nil || !complete {
+		if in.last, err = p.recoverLast(attempt, read, in.targets); err != nil {
+			return in, err
+		}
+		read.HasLast = read.HasLast || len(in.last) > 0
+	}
+	if in.conflict = p.outputs.Conflict(attempt.ctx, p.mp, in.targets); in.conflict != nil && !output.IsFault(in.conflict) {
+		return in, in.conflict
+	}
+	attempt.startClock()
+	if in.task, err = p.load(attempt.ctx, p.mp, read, attempt.reserve); err != nil {
+		return in, err
+	}
+	in.digest = in.task.Digest()
+	return in, nil
+}
+
+func (p *pass) decide(ctx context.Context, attempt *attempt, in input, tableChanges <-chan struct{}) (outcome *report.Outcome, err error) {
+	if in.conflict != nil && in.task.Fault() == nil {
+		outcome = report.Failed(in.conflict)
+		outcome.LeftCount, outcome.RightCount = len(in.task.Left.Points), len(in.task.Right.Points)
+		return outcome, nil
+	}
+	if in.last == nil {
+		if in.last, err = p.published(attempt.ctx); err != nil {
+			return nil, err
+		}
+	}
+	outcome, err = p.solveWatched(ctx, attempt, in, tableChanges)
+	if err == nil && outcome.Stack != nil {
+		ctrl.LoggerFrom(ctx).Error(errors.New(outcome.Message), "The solve panicked", "stack", string(outcome.Stack))
+	}
+	return outcome, err
+}
+
+// publish writes an outcome. If its slices or its outputs are refused, the last answer
+// stays in the status, which says that there is work left, and the error brings another try.
+func (p *pass) publish(ctx context.Context, in input, outcome *report.Outcome, digest string, complete bool) error {
+	mp := p.mp
 	published := mp.Status.DeepCopy()
 	if !complete {
 		report.ForgetMatching(mp)
 	}
 	mp.Status.SourceDigest = digest
-	err := r.status.outcome(ctx, mp, outcome)
-	if !errors.Is(err, errSlices) || ctx.Err() != nil {
+	err := p.status.outcome(ctx, mp, outcome, func() error {
+		if len(in.targets) > 0 { // Labels change one by one.
+			before := *mp
+			before.Status = *published.DeepCopy()
+			defer p.announce(ctx, &before)()
+		}
+		return p.writeOutputs(ctx, output.Matching{Matches: outcome.Answer.Matches, Revision: mp.Status.Revision, Problem: in.task.Problem, Targets: in.targets})
+	})
+	failed, outputFailed := errors.AsType[outputError](err)
+	switch {
+	case ctx.Err() != nil:
+		return err
+	case err == nil && meta.IsStatusConditionTrue(mp.Status.Conditions, v1alpha1.ConditionReady):
+		p.departed.release(mp)
+		return nil
+	case err == nil:
+		return p.restoreOutputs(ctx, nil, in.targets)
+	case !outputFailed && !errors.Is(err, errSlices):
 		return err
 	}
 	// The slices of an earlier try at another answer may be what fills a quota. Those
 	// of this one stay: to delete them would queue the problem again with no delay.
-	pending := publish.Names(mp, mp.Status.Matches)
+	pending := slices.Concat(mp.Status.Slices, publish.Names(mp, mp.Status.Matches))
 	mp.Status = *published
-	return errors.Join(err, r.prune(ctx, mp, pending...), r.status.solving(ctx, mp))
-}
-
-func (r *reconciler) read(ctx context.Context, mp *v1alpha1.MatchingProblem, reserve func(int) error) (*source.Set, error) {
-	return source.Reader{ConfigMaps: r.live, Objects: r.cache, Limits: r.limits(reserve), NoNodes: r.options.NoNodes}.Read(ctx, mp)
-}
-
-func (r *reconciler) load(ctx context.Context, mp *v1alpha1.MatchingProblem, read *source.Set, reserve func(int) error) (*engine.Task, error) {
-	opts := engine.Options{Limits: r.limits(reserve), MaxTimeout: r.options.Limits.MaxTimeout, DefaultTimeout: defaultTimeout}
-	return engine.Load(ctx, &mp.Spec, read, opts), ctx.Err()
-}
-
-func (r *reconciler) limits(reserve func(int) error) budget.Limits {
-	l := r.options.Limits
-	return budget.Limits{
-		MaxPairs: l.MaxPairs, MaxPoints: l.MaxPoints, MaxDimensions: l.MaxDimensions, MaxBytes: l.InputBytes(), Reserve: reserve, MaxMemory: l.LargeBytes(),
+	if err = errors.Join(err, p.prune(ctx, mp, pending...)); outputFailed {
+		return errors.Join(err, p.status.publishing(ctx, mp, failed))
 	}
+	return errors.Join(err, p.status.solving(ctx, mp))
 }
 
 // solveWatched solves the problem, says so in its status if that takes a while,
 // and gives up if a table makes the answer pointless.
-func (r *reconciler) solveWatched(ctx context.Context, attempt *attempt, mp *v1alpha1.MatchingProblem,
-	task *engine.Task, last []v1alpha1.Match, digest string, tableChanges <-chan struct{},
-) (*report.Outcome, error) {
-	defer r.cancelWhenOutdated(ctx, mp, digest, tableChanges)()
-	// The announcement must not land after the outcome.
-	defer after(announceAfter, func() {
-		if err := r.status.solving(ctx, mp); err != nil && ctx.Err() == nil {
-			ctrl.LoggerFrom(ctx).Error(err, "Could not mark the problem as being solved")
-		}
-	})()
+func (p *pass) solveWatched(ctx context.Context, attempt *attempt, in input, tableChanges <-chan struct{}) (*report.Outcome, error) {
+	defer p.cancelWhenOutdated(ctx, p.mp, in.digest, tableChanges)()
+	defer p.announce(ctx, p.mp)()
 
 	start := time.Now()
-	outcome, err := r.solve(attempt.ctx, mp, task, last)
+	outcome, err := p.solve(attempt.ctx, p.mp, in.task, in.last)
 	if err != nil {
 		return nil, err
 	}
@@ -146,46 +214,12 @@ func (r *reconciler) solveWatched(ctx context.Context, attempt *attempt, mp *v1a
 	return outcome, nil
 }
 
-// cancelWhenOutdated ends the reconcile if a change to a ConfigMap alters the
-// problem. That change has queued another.
-func (r *reconciler) cancelWhenOutdated(ctx context.Context, mp *v1alpha1.MatchingProblem, digest string, tableChanges <-chan struct{}) (stop func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	var watching sync.WaitGroup
-	watching.Go(func() {
-		for {
-			select {
-			case <-ctx.Done():
-				return
-			case <-tableChanges:
-			}
-			if r.differs(ctx, mp, digest) {
-				r.running.cancel(client.ObjectKeyFromObject(mp))
-			}
+// announce marks a problem as being solved, unless it is stopped soon. Once stop has
+// returned, the announcement cannot land after the outcome.
+func (p *pass) announce(ctx context.Context, mp *v1alpha1.MatchingProblem) (stop func()) {
+	return after(announceAfter, func() {
+		if err := p.status.solving(ctx, mp); err != nil && ctx.Err() == nil {
+			ctrl.LoggerFrom(ctx).Error(err, "Could not mark the problem as being solved")
 		}
 	})
-	return func() {
-		cancel()
-		watching.Wait()
-	}
-}
-
-// differs reports whether the sources are known to have another digest now.
-// Without the memory for a second copy of them, that is not known.
-func (r *reconciler) differs(ctx context.Context, mp *v1alpha1.MatchingProblem, digest string) bool {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	loan := r.pool.NewLoan()
-	defer loan.Return()
-	reserve := func(bytes int) error {
-		if !loan.Grow(bytes) {
-			cancel()
-		}
-		return ctx.Err()
-	}
-	read, err := r.read(ctx, mp, reserve)
-	if err != nil {
-		return false
-	}
-	task, err := r.load(ctx, mp, read, reserve)
-	return err == nil && task.Digest() != digest
 }

@@ -1,6 +1,7 @@
 package matchingproblem
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"time"
@@ -12,6 +13,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/budget"
+	"github.com/mmdc-dev/matching-operator/internal/engine"
 	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
@@ -45,10 +48,9 @@ func (c *checkedSources) check(key client.ObjectKey) (needed bool) {
 
 // sourceWatcher queues the problems that a change to an object of one kind may alter.
 type sourceWatcher struct {
-	kind    source.Kind
-	cache   client.Reader
-	running *runningSolves
-	checked *checkedSources
+	*reconciler
+
+	kind source.Kind
 }
 
 func (w sourceWatcher) handler() handler.EventHandler {
@@ -80,7 +82,37 @@ func (w sourceWatcher) changed(ctx context.Context, object client.Object, q requ
 		if w.kind == source.ConfigMaps {
 			w.running.tableChanged(name)
 		}
-		w.checked.invalidate(name)
-		q.AddAfter(reconcile.Request{NamespacedName: name}, sourceDelay)
+		w.recheck(name, q)
+	}
+}
+
+// recheck has a problem's sources and outputs read again.
+func (r *reconciler) recheck(key client.ObjectKey, q requestQueue) {
+	r.checked.invalidate(key)
+	q.AddAfter(reconcile.Request{NamespacedName: key}, sourceDelay)
+}
+
+func (r *reconciler) sources(mp *v1alpha1.MatchingProblem) source.Reader {
+	return source.Reader{
+		ConfigMaps: r.live, Objects: r.cache, List: r.views.For(client.ObjectKeyFromObject(mp)),
+		NoNodes: r.options.NoNodes, Grants: cmp.Or(r.options.Grants, new(source.Grants)),
+	}
+}
+
+func (r *reconciler) read(ctx context.Context, mp *v1alpha1.MatchingProblem, reserve func(int) error) (*source.Set, error) {
+	reader := r.sources(mp)
+	reader.Limits = r.limits(reserve)
+	return reader.Read(ctx, mp)
+}
+
+func (r *reconciler) load(ctx context.Context, mp *v1alpha1.MatchingProblem, read *source.Set, reserve func(int) error) (*engine.Task, error) {
+	opts := engine.Options{Limits: r.limits(reserve), MaxTimeout: r.options.Limits.MaxTimeout, DefaultTimeout: defaultTimeout}
+	return engine.Load(ctx, &mp.Spec, read, opts), ctx.Err()
+}
+
+func (r *reconciler) limits(reserve func(int) error) budget.Limits {
+	l := r.options.Limits
+	return budget.Limits{
+		MaxPairs: l.MaxPairs, MaxPoints: l.MaxPoints, MaxDimensions: l.MaxDimensions, MaxBytes: l.InputBytes(), Reserve: reserve, MaxMemory: l.LargeBytes(),
 	}
 }

@@ -5,9 +5,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/client-go/tools/events"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
@@ -16,6 +18,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/manager/metrics"
 	"github.com/mmdc-dev/matching-operator/internal/publish"
 	"github.com/mmdc-dev/matching-operator/internal/report"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
@@ -23,6 +26,9 @@ const (
 	// maxObjectBytes is etcd's default limit, less room for the user to go on
 	// editing and for a failed edit's status.
 	maxObjectBytes = 1536<<10 - 64<<10
+	// maxInlineBytes leaves room for any spec of up to 1,000 KB. The API server would
+	// refuse an edit that does not fit beside the status.
+	maxInlineBytes = 512 << 10
 	// maxAnswerBytes bounds all the slices of an answer. Two answers at once take
 	// a quarter of etcd's default quota.
 	maxAnswerBytes = 256 << 20
@@ -35,6 +41,34 @@ type statusWriter struct {
 	slices *publish.Store
 	events events.EventRecorder
 	shard  shard
+	// stored, unless nil, is that of the status that was last read or written.
+	stored *stamp
+}
+
+// stamp tells our own status from one that a restore has put in its place.
+type stamp struct {
+	generation int64
+	uid        types.UID
+}
+
+func stampOf(mp *v1alpha1.MatchingProblem) *stamp {
+	return &stamp{mp.Status.ObservedGeneration, mp.Status.ObservedUID}
+}
+
+// patchTests are as those of a shard.
+func (s *stamp) patchTests() string {
+	if s == nil {
+		return ""
+	}
+	generation, uid := "null", "null"
+	if s.generation != 0 {
+		generation = strconv.FormatInt(s.generation, 10)
+	}
+	if s.uid != "" {
+		text, _ := json.Marshal(s.uid) // Any text can be JSON.
+		uid = string(text)
+	}
+	return `{"op":"test","path":"/status/observedGeneration","value":` + generation + `},{"op":"test","path":"/status/observedUID","value":` + uid + `},`
 }
 
 func (w statusWriter) solving(ctx context.Context, mp *v1alpha1.MatchingProblem) error {
@@ -47,8 +81,13 @@ func (w statusWriter) waiting(ctx context.Context, mp *v1alpha1.MatchingProblem)
 	return w.patch(ctx, mp)
 }
 
+func (w statusWriter) publishing(ctx context.Context, mp *v1alpha1.MatchingProblem, cause error) error {
+	report.MarkPublishing(mp, cause)
+	return w.patch(ctx, mp)
+}
+
 func (w statusWriter) suspended(ctx context.Context, mp *v1alpha1.MatchingProblem) error {
-	report.OfProblem(mp).Suspend("Nothing is solved while spec.suspend is true.")
+	report.MarkSuspended(mp)
 	if err := w.patch(ctx, mp); err != nil {
 		return err
 	}
@@ -57,7 +96,8 @@ func (w statusWriter) suspended(ctx context.Context, mp *v1alpha1.MatchingProble
 }
 
 // outcome publishes how a solve ended, or as much of it as there is room for.
-func (w statusWriter) outcome(ctx context.Context, mp *v1alpha1.MatchingProblem, outcome *report.Outcome) error {
+// If it has an answer, writeOutputs is called once mp has that and its slices are written.
+func (w statusWriter) outcome(ctx context.Context, mp *v1alpha1.MatchingProblem, outcome *report.Outcome, writeOutputs func() error) error {
 	refuse := func(why string) {
 		refusal := report.TooLarge(why)
 		refusal.LeftCount, refusal.RightCount = outcome.LeftCount, outcome.RightCount
@@ -72,12 +112,19 @@ func (w statusWriter) outcome(ctx context.Context, mp *v1alpha1.MatchingProblem,
 	}
 	report.MarkOutcome(mp, outcome)
 
-	err := publish.ErrTooLarge
-	if len(mp.Status.Matches) == 0 || fits(mp) {
-		err = w.patch(ctx, mp)
+	// These may be the last good matching, if the spec has grown into its room.
+	if len(mp.Status.Matches) > 0 && !fits(mp) {
+		if err := w.moveToSlices(ctx, mp); err != nil {
+			return err
+		}
 	}
+	if outcome.Answer != nil {
+		if err := writeOutputs(); err != nil {
+			return err
+		}
+	}
+	err := w.patch(ctx, mp)
 	if errors.Is(err, publish.ErrTooLarge) && len(mp.Status.Matches) > 0 {
-		// These may be the last good matching, if the spec has grown into its room.
 		if err := w.moveToSlices(ctx, mp); err != nil {
 			return err
 		}
@@ -134,10 +181,9 @@ func (w statusWriter) publishFailed(ctx context.Context, mp *v1alpha1.MatchingPr
 	}
 }
 
-// fits reports whether etcd will take the object.
+// fits reports whether the matches may stay in the object.
 func fits(mp *v1alpha1.MatchingProblem) bool {
-	// Long names could make the JSON itself too large to build.
-	if publish.Size(mp.Status.Matches) > maxObjectBytes {
+	if publish.Size(mp.Status.Matches)+source.RememberedBytes(mp.Status.RememberedPoints) > maxInlineBytes {
 		return false
 	}
 	text, err := json.Marshal(mp)
@@ -145,9 +191,14 @@ func fits(mp *v1alpha1.MatchingProblem) bool {
 }
 
 // patch replaces the status, provided that the object is still the one that was
-// solved, and in this shard.
+// solved, is in this shard, and has not had its status restored.
 func (w statusWriter) patch(ctx context.Context, mp *v1alpha1.MatchingProblem) error {
-	return publish.PatchStatus(ctx, w.slices, mp, mp.Status, w.shard.patchTests(mp))
+	mp.Status.ObservedUID = mp.UID
+	err := publish.PatchStatus(ctx, w.slices, mp, mp.Status, w.shard.patchTests(mp)+w.stored.patchTests())
+	if err == nil && w.stored != nil {
+		*w.stored = *stampOf(mp)
+	}
+	return err
 }
 
 func (w statusWriter) record(ctx context.Context, mp *v1alpha1.MatchingProblem, eventType, reason, message string) {

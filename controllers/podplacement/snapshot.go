@@ -26,14 +26,17 @@ import (
 
 // Trim returns the transform for the manager's cache. It cuts pods, nodes and
 // workloads down to what the operator reads, and drops the managed fields of the rest.
-// Objects that are watched by metadata also lose their annotations, where
+// Objects that are watched by metadata also lose others' annotations, where
 // client-side apply keeps a copy of a ConfigMap's data.
 func Trim() toolscache.TransformFunc {
 	strip, trimmer := cache.TransformStripManagedFields(), new(placement.Trimmer)
 	return func(object any) (any, error) {
 		switch o := object.(type) {
 		case *metav1.PartialObjectMetadata:
-			o.Annotations = nil
+			owner, marked := o.Annotations[v1alpha1.OwnerAnnotation]
+			if o.Annotations = nil; marked {
+				o.Annotations = map[string]string{v1alpha1.OwnerAnnotation: owner}
+			}
 		case runtime.Object:
 			if trimmed, ok := trimmer.Object(o); ok {
 				return trimmed, nil

@@ -14,6 +14,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/costs"
 	"github.com/mmdc-dev/matching-operator/internal/expression"
+	"github.com/mmdc-dev/matching-operator/internal/output"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
@@ -88,7 +89,7 @@ func (t *Task) load(ctx context.Context, sources *source.Set) (err error) {
 	if err := t.Resolve(); err != nil {
 		return err
 	}
-	return t.costs.Measure(t.Problem)
+	return cmp.Or(output.CheckSpec(t.Problem), t.costs.Measure(t.Problem))
 }
 
 // reads returns what the costs and the groups read of a side's points.
@@ -171,7 +172,8 @@ func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outc
 	if err != nil {
 		return nil, err
 	}
-	return report.Solved(t.Problem, solved.Result, solved.Places, solved.Notes, time.Since(start)), nil
+	outcome := report.Solved(t.Problem, solved.Result, solved.Places, solved.Notes, time.Since(start))
+	return outcome, output.CheckAnswer(t.Problem, outcome.Answer.Matches)
 }
 
 func (t *Task) timeout() time.Duration {

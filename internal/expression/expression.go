@@ -54,16 +54,9 @@ func compile(text string, variables Variables, want string, results ...*cel.Type
 	if err != nil {
 		return nil, err
 	}
-	parsed, issues := env.Parse(text)
-	if issues.Err() != nil {
-		return nil, compileError(issues.Errors()[0], variables)
-	}
-	if err := checkShape(parsed.NativeRep()); err != nil {
+	checked, err := check(env, text, "the points are "+variables.Left+" and "+variables.Right)
+	if err != nil {
 		return nil, err
-	}
-	checked, issues := env.Check(parsed)
-	if issues.Err() != nil {
-		return nil, compileError(issues.Errors()[0], variables)
 	}
 	fits := checked.OutputType().IsExactType(cel.DynType)
 	for _, result := range results {
@@ -77,17 +70,40 @@ func compile(text string, variables Variables, want string, results ...*cel.Type
 	if err := e.findReads(checked.NativeRep()); err != nil {
 		return nil, err
 	}
+	e.program, err = plan(env, checked)
+	return e, err
+}
+
+// check parses a text and checks its types. known names the variables, for a message.
+func check(env *cel.Env, text, known string) (*cel.Ast, error) {
+	parsed, issues := env.Parse(text)
+	if issues.Err() != nil {
+		return nil, compileError(issues.Errors()[0], known)
+	}
+	if err := checkShape(parsed.NativeRep()); err != nil {
+		return nil, err
+	}
+	checked, issues := env.Check(parsed)
+	if issues.Err() != nil {
+		return nil, compileError(issues.Errors()[0], known)
+	}
+	return checked, nil
+}
+
+func plan(env *cel.Env, checked *cel.Ast) (cel.Program, error) {
 	if err := checkGrowth(checked.NativeRep()); err != nil {
 		return nil, err
 	}
-	if e.program, err = meteredProgram(env, checked); err != nil {
+	program, err := meteredProgram(env, checked)
+	if err != nil {
 		return nil, errors.New(printable(err.Error()))
 	}
-	return e, nil
+	return program, nil
 }
 
-func newEnv(variables Variables) (*cel.Env, error) {
-	options := []cel.EnvOption{
+// language is what every expression has, beside its variables.
+func language() []cel.EnvOption {
+	return []cel.EnvOption{
 		cel.CrossTypeNumericComparisons(true),
 		cel.DefaultUTCTimeZone(true),
 		cel.OptionalTypes(),
@@ -95,17 +111,18 @@ func newEnv(variables Variables) (*cel.Env, error) {
 		ext.Bindings(),
 		ext.Math(),
 		ext.Strings(),
-		withPointType,
-		cel.Variable(variables.Left, pointType),
-		cel.Variable(variables.Right, pointType),
 	}
+}
+
+func newEnv(variables Variables) (*cel.Env, error) {
+	options := append(language(), withPointType, cel.Variable(variables.Left, pointType), cel.Variable(variables.Right, pointType))
 	if variables.Base {
 		options = append(options, cel.Variable(baseVariable, cel.DoubleType))
 	}
 	return cel.NewEnv(options...)
 }
 
-func compileError(issue *cel.Error, variables Variables) error {
+func compileError(issue *cel.Error, known string) error {
 	message, hint := strings.TrimSuffix(issue.Message, " (in container '')"), ""
 	switch {
 	case strings.Contains(message, "no matching overload") && strings.Contains(message, "int") && strings.Contains(message, "double"):
@@ -115,7 +132,7 @@ func compileError(issue *cel.Error, variables Variables) error {
 	case strings.HasPrefix(message, "undefined field"):
 		hint = "; a point has name, labels and coordinates"
 	case strings.HasPrefix(message, "undeclared reference"):
-		hint = "; the points are " + variables.Left + " and " + variables.Right
+		hint = "; " + known
 	}
 	if issue.Location.Line() < 1 {
 		return errors.New(printable(message) + hint)

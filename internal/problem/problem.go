@@ -24,6 +24,8 @@ type Problem struct {
 	RequireOrigins []Origin
 	// ForbidRows and RequireRows are the pairs of forbidFrom and requireFrom.
 	ForbidRows, RequireRows []Row
+	// Remembered are the points of the sources with a grace period.
+	Remembered []v1alpha1.RememberedPoints
 	// Warnings are about input that could have been meant in another way.
 	Warnings []string
 }

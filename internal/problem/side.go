@@ -27,7 +27,7 @@ type Side struct {
 	Groups  []Group
 	// Heading is what the first table to name the points calls them, if anything.
 	Heading string
-	// Live says that some points are nodes or pods, which come and go.
+	// Live says that some points are objects in the cluster, which come and go.
 	Live bool
 
 	index map[string]int32
@@ -56,7 +56,7 @@ func (s *Side) Origin(i int) Origin {
 	return Origin{Path: s.Path().Child("points").Index(i)}
 }
 
-// CanSetBounds reports whether a point can have bounds of its own, as a node or a pod cannot.
+// CanSetBounds reports whether a point can have bounds of its own, as a live object cannot.
 func (s *Side) CanSetBounds(i int) bool { return !s.Live || i < s.inline() || s.Origin(i).File != "" }
 
 // InvalidPoint reports a fault in a field of a point.

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
@@ -69,11 +70,21 @@ func Names(owner client.Object, matches []v1alpha1.Match) (names []string) {
 // sliceName names a slice after its owner and its contents, so a name can only
 // ever stand for one run of matches. Stored slices depend on this staying as it is.
 func sliceName(owner client.Object, matches []v1alpha1.Match) string {
-	const maxPrefix, hashBytes = 200, 8
-	prefix := owner.GetName()
-	prefix = strings.TrimRight(prefix[:min(len(prefix), maxPrefix)], ".-")
-	sum := sha256.Sum256(append(encode(matches), owner.GetUID()...))
-	return prefix + "-" + hex.EncodeToString(sum[:hashBytes])
+	return sliceNameUnder(owner.GetUID(), owner, matches)
+}
+
+const hashBytes = 8
+
+// sliceNameUnder is sliceName for an owner of this name with another UID.
+func sliceNameUnder(uid types.UID, owner client.Object, matches []v1alpha1.Match) string {
+	sum := sha256.Sum256(append(encode(matches), uid...))
+	return namePrefix(owner) + hex.EncodeToString(sum[:hashBytes])
+}
+
+func namePrefix(owner client.Object) string {
+	const maxPrefix = 200
+	name := owner.GetName()
+	return strings.TrimRight(name[:min(len(name), maxPrefix)], ".-") + "-"
 }
 
 // quantityMark joins a quantity to its cost, so that a match without one encodes as it always has.

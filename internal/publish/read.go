@@ -83,7 +83,7 @@ func get(ctx context.Context, reader client.Reader, owner client.Object, name st
 		return nil, fmt.Errorf("%w: MatchingSlice %q is missing", ErrIncomplete, name)
 	case err != nil:
 		return nil, fmt.Errorf("reading MatchingSlice %q: %w", name, err)
-	case sliceName(owner, slice.Matches) != name:
+	case sliceName(owner, slice.Matches) != name && sliceNameUnder(madeFor(slice), owner, slice.Matches) != name:
 		return slice, fmt.Errorf("%w: MatchingSlice %q has been edited", ErrIncomplete, name)
 	default:
 		return slice, nil

@@ -50,6 +50,8 @@ type Store struct {
 type sliceCopy struct {
 	packed  []byte
 	version version
+	// madeFor is the UID in its name.
+	madeFor types.UID
 }
 
 type version struct {
@@ -143,12 +145,14 @@ func (s *Store) Matches(ctx context.Context, owner client.Object, names []string
 	return slices.Concat(runs...), nil
 }
 
-// InOrder reports whether Restore and Prune would have nothing to do. It reads
+// InOrder reports whether Restore, Adopt and Prune would have nothing to do. It reads
 // only the cache.
 func (s *Store) InOrder(ctx context.Context, owner client.Object, names []string) bool {
 	owned, err := s.owned(ctx, owner)
 	return err == nil &&
-		!slices.ContainsFunc(owned, func(slice *metav1.PartialObjectMetadata) bool { return !slices.Contains(names, slice.Name) }) &&
+		!slices.ContainsFunc(owned, func(slice *metav1.PartialObjectMetadata) bool {
+			return !slices.Contains(names, slice.Name) || !metav1.IsControlledBy(slice, owner)
+		}) &&
 		!slices.ContainsFunc(names, func(name string) bool { return !s.intact(ctx, owner, name) })
 }
 
@@ -198,7 +202,8 @@ func (s *Store) Forget(owner client.Object, keep []string) {
 	}
 }
 
-// owned lists the slices of the owner, and of earlier owners of the same name.
+// owned lists the slices of the owner, and of earlier owners of the same name. Orphans
+// count only while there is an owner to take them over.
 func (s *Store) owned(ctx context.Context, owner client.Object) (owned []*metav1.PartialObjectMetadata, _ error) {
 	var all metav1.PartialObjectMetadataList
 	all.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.MatchingSliceKind + "List"))
@@ -208,7 +213,7 @@ func (s *Store) owned(ctx context.Context, owner client.Object) (owned []*metav1
 	for i := range all.Items {
 		slice := &all.Items[i]
 		ref := metav1.GetControllerOfNoCopy(slice)
-		if ref != nil && ref.APIVersion == v1alpha1.GroupVersion.String() && ref.Kind == s.kind && ref.Name == owner.GetName() {
+		if MadeFor(s.kind, owner, slice) && (ref != nil || owner.GetUID() != "") || ref == nil && s.mayBeOlderOrphan(owner, slice) {
 			slice.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind(v1alpha1.MatchingSliceKind))
 			owned = append(owned, slice)
 		}
@@ -245,7 +250,9 @@ func (s *Store) put(ctx context.Context, owner client.Object, name string, match
 	switch {
 	case !errors.Is(err, ErrIncomplete):
 	case slice == nil:
-		slice = &v1alpha1.MatchingSlice{ObjectMeta: s.metadata(owner, name), Matches: slices.Clone(matches)}
+		slice = &v1alpha1.MatchingSlice{ObjectMeta: metav1.ObjectMeta{Namespace: owner.GetNamespace(), Name: name}, Matches: slices.Clone(matches)}
+		known, _ := s.copyOf(owner, name)
+		Own(s.kind, owner, slice, cmp.Or(known.madeFor, owner.GetUID()))
 		err = s.client.Create(ctx, slice)
 	default:
 		slice.Matches = slices.Clone(matches) // The reply is decoded into it.
@@ -255,18 +262,6 @@ func (s *Store) put(ctx context.Context, owner client.Object, name string, match
 		return fmt.Errorf("writing MatchingSlice %q: %w", name, err)
 	}
 	return s.remember(owner, slice)
-}
-
-func (s *Store) metadata(owner client.Object, name string) metav1.ObjectMeta {
-	return metav1.ObjectMeta{
-		Namespace: owner.GetNamespace(),
-		Name:      name,
-		Labels:    map[string]string{v1alpha1.OwnerUIDLabel: string(owner.GetUID())},
-		// No blockOwnerDeletion, which would need rights over the owner's finalizers.
-		OwnerReferences: []metav1.OwnerReference{{
-			APIVersion: v1alpha1.GroupVersion.String(), Kind: s.kind, Name: owner.GetName(), UID: owner.GetUID(), Controller: new(true),
-		}},
-	}
 }
 
 func (s *Store) copyOf(owner client.Object, name string) (sliceCopy, bool) {
@@ -281,12 +276,15 @@ func (s *Store) remember(owner client.Object, slice *v1alpha1.MatchingSlice) err
 	if err != nil {
 		return err
 	}
-	key := client.ObjectKeyFromObject(owner)
+	key, uid := client.ObjectKeyFromObject(owner), owner.GetUID()
+	if madeFor(slice) != uid && sliceName(owner, slice.Matches) != slice.Name {
+		uid = madeFor(slice)
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.copies[key] == nil {
 		s.copies[key] = map[string]sliceCopy{}
 	}
-	s.copies[key][slice.Name] = sliceCopy{packed, versionOf(slice)}
+	s.copies[key][slice.Name] = sliceCopy{packed, versionOf(slice), uid}
 	return nil
 }

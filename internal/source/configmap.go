@@ -61,16 +61,14 @@ func (configMaps) Changed(before, after client.Object) bool {
 	return before.GetResourceVersion() != after.GetResourceVersion()
 }
 
-func (configMaps) gives(entry *v1alpha1.PointsSource) bool { return entry.ConfigMap != nil }
-
-func (c configMaps) read(ctx context.Context, r Reader, mp *v1alpha1.MatchingProblem, set *Set) error {
+func (configMaps) read(ctx context.Context, r Reader, mp *v1alpha1.MatchingProblem, set *Set) error {
 	for _, name := range ConfigMapNames(&mp.Spec) {
 		if len(validation.IsDNS1123Subdomain(name)) > 0 || (r.Limits.MaxBytes > 0 && set.bytes > r.Limits.MaxBytes) {
 			continue
 		}
 		var cm corev1.ConfigMap
 		if err := r.ConfigMaps.Get(ctx, client.ObjectKey{Namespace: mp.Namespace, Name: name}, &cm); err == nil {
-			c.add(set, &cm)
+			set.addConfigMap(&cm)
 		} else if !apierrors.IsNotFound(err) {
 			return fmt.Errorf("reading ConfigMap %q: %w", name, err)
 		}
@@ -83,11 +81,7 @@ func (c configMaps) read(ctx context.Context, r Reader, mp *v1alpha1.MatchingPro
 	return nil
 }
 
-func (configMaps) add(s *Set, object client.Object) {
-	cm, ok := object.(*corev1.ConfigMap)
-	if !ok {
-		return
-	}
+func (s *Set) addConfigMap(cm *corev1.ConfigMap) {
 	s.configMaps = with(s.configMaps, cm.Name, map[string]table.File{})
 	add := func(key string, data []byte) {
 		name := fmt.Sprintf("ConfigMap %s, key %s", words.Quote(cm.Name), words.Quote(key))

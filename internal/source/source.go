@@ -1,13 +1,14 @@
 // Package source knows the objects that a MatchingProblem can refer to. Each Kind
-// says what a spec needs of it, reads that, tells which changes matter, and turns
-// its objects into points.
+// says what a spec needs of it, reads that, and tells which changes matter. Other
+// kinds of live object are read by a Query. A Loader turns them all into points.
 package source
 
 import (
 	"context"
-	"slices"
+	"time"
 
-	"k8s.io/apimachinery/pkg/util/validation/field"
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/runtime/schema"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
@@ -16,7 +17,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/table"
 )
 
-// Kinds lists every kind of source.
+// Kinds lists the kinds that the manager always watches.
 var Kinds = []Kind{ConfigMaps, Nodes, Pods}
 
 // Kind is one kind of source.
@@ -32,11 +33,6 @@ type Kind interface {
 	Changed(before, after client.Object) bool
 
 	read(context.Context, Reader, *v1alpha1.MatchingProblem, *Set) error
-	// add passes over an object of another kind.
-	add(*Set, client.Object)
-	// gives reports whether an entry of pointsFrom is of this kind.
-	gives(*v1alpha1.PointsSource) bool
-	addPoints(*pointLoader, *field.Path, *v1alpha1.PointsSource) error
 }
 
 // Any reports whether a spec depends on anything outside itself.
@@ -49,6 +45,11 @@ func Any(spec *v1alpha1.MatchingProblemSpec) bool {
 type Set struct {
 	// NoNodes makes a spec invalid if it takes points from nodes.
 	NoNodes bool
+	// Grants, unless nil, are the only other kinds that a spec may read, and labels that it may write.
+	Grants *Grants
+	// RememberedBefore are the points of the status, whose grace periods are judged at Now.
+	RememberedBefore []v1alpha1.RememberedPoints
+	Now              time.Time
 	// HasLast says that there is a last matching, so that startFrom is not needed.
 	HasLast bool
 	// Words are the costs of the words in tables of costs, by their lower case.
@@ -58,31 +59,39 @@ type Set struct {
 
 	configMaps map[string]map[string]table.File
 	bytes      int
-	// labels holds those of live objects, by field and name.
-	labels map[string]map[string]map[string]string
+	// objects holds live ones by name, and listings the answers to queries by their keys.
+	objects  map[schema.GroupKind]map[string]client.Object
+	listings map[string]Listing
 }
 
 // Add adds an object, in place of any of the same kind and name.
 func (s *Set) Add(object client.Object) {
-	for _, kind := range Kinds {
-		kind.add(s, object)
+	if cm, ok := object.(*corev1.ConfigMap); ok {
+		s.addConfigMap(cm)
+		return
 	}
+	kind := kindOf(object)
+	s.objects = with(s.objects, kind, with(s.objects[kind], object.GetName(), object))
 }
 
-func with[V any](m map[string]V, key string, value V) map[string]V {
+func with[K comparable, V any](m map[K]V, key K, value V) map[K]V {
 	if m == nil {
-		m = map[string]V{}
+		m = map[K]V{}
 	}
 	m[key] = value
 	return m
 }
 
-// Reader reads nodes, and the ConfigMaps and pods of a problem's own namespace.
+// Reader reads objects of a problem's own namespace, and those that have none.
 type Reader struct {
 	// ConfigMaps must be uncached, or it would hold the data of every one.
 	ConfigMaps client.Reader
 	// Objects lists nodes and pods.
 	Objects client.Reader
+	// List answers queries. If it is nil, Objects does.
+	List ListFunc
+	// Grants are those of the Set.
+	Grants *Grants
 	// Limits must be those of the solve, which reports what is past them.
 	Limits budget.Limits
 	// NoNodes leaves nodes unread.
@@ -91,13 +100,15 @@ type Reader struct {
 
 // Read returns the problem's sources. One that is missing is left for the solve to report.
 func (r Reader) Read(ctx context.Context, mp *v1alpha1.MatchingProblem) (*Set, error) {
-	set := &Set{NoNodes: r.NoNodes}
-	for _, kind := range Kinds {
-		if err := kind.read(ctx, r, mp, set); err != nil {
-			return nil, err
-		}
+	set := r.newSet(mp)
+	if err := ConfigMaps.read(ctx, r, mp, set); err != nil {
+		return nil, err
 	}
-	return set, nil
+	return set, r.readLive(ctx, mp, set)
+}
+
+func (r Reader) newSet(mp *v1alpha1.MatchingProblem) *Set {
+	return &Set{NoNodes: r.NoNodes, Grants: r.Grants, RememberedBefore: mp.Status.RememberedPoints, Now: time.Now()}
 }
 
 // Loader turns sources into parts of a problem, within a budget.
@@ -106,40 +117,4 @@ type Loader struct {
 	*problem.Problem
 
 	Budget *budget.Budget
-}
-
-// pointLoader adds the points of one side's pointsFrom.
-type pointLoader struct {
-	Loader
-
-	side    *problem.Side
-	columns table.PointOptions
-	// untaken holds the live objects that the side lacks so far, since selectors may overlap.
-	untaken map[Kind]map[string]map[string]string
-}
-
-// LoadPoints indexes the inline points of a side, and adds those of pointsFrom.
-// Tables are read with the given options, and the columns that their entries name.
-func (l Loader) LoadPoints(ctx context.Context, side *problem.Side, columns table.PointOptions) error {
-	if err := side.Index(); err != nil {
-		return err
-	}
-	loader := &pointLoader{l, side, columns, map[Kind]map[string]map[string]string{}}
-	for i := range side.Spec.PointsFrom {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		path, entry := side.Path().Child("pointsFrom").Index(i), &side.Spec.PointsFrom[i]
-		kinds := slices.DeleteFunc(slices.Clone(Kinds), func(k Kind) bool { return !k.gives(entry) })
-		if len(kinds) != 1 {
-			return problem.Invalid(path, "give exactly one of configMap, nodes and pods")
-		}
-		if err := kinds[0].addPoints(loader, path, entry); err != nil {
-			return err
-		}
-		if err := l.Budget.CheckPoints(side); err != nil {
-			return err
-		}
-	}
-	return nil
 }

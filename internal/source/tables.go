@@ -79,8 +79,8 @@ func (f Form[T]) columns(path *field.Path, given *[]intstr.IntOrString) (columns
 	return columns, nil
 }
 
-func (configMaps) addPoints(l *pointLoader, path *field.Path, entry *v1alpha1.PointsSource) error {
-	source, opts := entry.ConfigMap, l.columns
+func (l *pointLoader) addTable(path *field.Path, source *v1alpha1.PointsTable) error {
+	opts := l.columns
 	opts.NameColumns, opts.CoordinateColumns, opts.SkipUnplaced = source.NameColumns, source.CoordinateColumns, source.SkipMissingCoordinates
 	opts.DemandColumn, opts.CapacityColumn = source.DemandColumn, source.CapacityColumn
 	if source.NameColumn != "" {

@@ -44,7 +44,7 @@ type storm struct {
 }
 
 func TestFaults(t *testing.T) {
-	f := newFixture(t, "--leader-elect", "--leader-election-namespace="+controlplane.Namespace)
+	f := newFixture(t, "--leader-elect", "--leader-election-namespace="+controlplane.Namespace, "--output-labels=Pod="+shardKey)
 	s := &storm{fixture: f, random: rand.New(rand.NewPCG(*seed, 0)), generation: 1}
 	f.startManager()
 	f.enforce()
@@ -52,6 +52,7 @@ func TestFaults(t *testing.T) {
 	for _, p := range edited {
 		f.create(p.name, everyPair(p.points, p.nameLength))
 	}
+	s.addOutputs()
 	s.awaitSettled()
 	// Not after a fault, when the watches and their goroutines may be down.
 	rest := f.usage()
@@ -90,7 +91,7 @@ func TestFaults(t *testing.T) {
 	f.awaitRest(rest)
 }
 
-// change edits both problems, frees places for pods, and lets the manager begin.
+// change edits the problems, frees places for pods, and lets the manager begin.
 func (s *storm) change() {
 	s.t.Helper()
 	// Counts only rise between deletions, so this sees every broken maximum.
@@ -106,6 +107,7 @@ func (s *storm) change() {
 		mp := &v1alpha1.MatchingProblem{ObjectMeta: metav1.ObjectMeta{Namespace: namespace, Name: p.name}}
 		s.check(s.Admin.Patch(s.t.Context(), mp, client.RawPatch(types.MergePatchType, fmt.Appendf(nil, `{"spec":{"cost":{"default":%d}}}`, -s.generation))))
 	}
+	s.changeOutputs()
 	time.Sleep(time.Duration(s.random.IntN(200)) * time.Millisecond)
 }
 
@@ -171,9 +173,10 @@ func (s *storm) awaitSettled() {
 }
 
 // settled returns what is left to do. It fails the test on what must never be
-// seen: a torn or lost answer, or a broken maximum.
+// seen: a torn or lost answer, an output behind its status, or a broken maximum.
 func (s *storm) settled() (left error) {
 	s.t.Helper()
+	left = s.outputsSettled()
 	var listed []string
 	for _, p := range edited {
 		mp := s.wholeAnswer(p.name, p.points)

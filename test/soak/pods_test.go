@@ -52,7 +52,7 @@ func (f *fixture) addPods(count int) {
 func (f *fixture) pinned() (pinned []corev1.Pod) {
 	f.t.Helper()
 	var pods corev1.PodList
-	f.check(f.Admin.List(f.t.Context(), &pods, client.InNamespace(namespace)))
+	f.check(f.Admin.List(f.t.Context(), &pods, client.InNamespace(namespace), client.MatchingLabels(app)))
 	counts := map[string]int{}
 	for _, pod := range pods.Items {
 		node := pod.Annotations[v1alpha1.PinnedToAnnotation]

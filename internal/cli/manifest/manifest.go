@@ -24,12 +24,18 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
 
-// Objects yields each MatchingProblem, ConfigMap, Node and Pod in the contents
-// of a file, or the error that keeps a document from being one. It opens lists,
-// and passes over objects of other kinds. Nodes and pods have only their
-// metadata, and pods their phase.
+// Objects yields each object in the contents of a file, or the error that keeps a document
+// from being one. It opens lists. What is neither a MatchingProblem nor a ConfigMap is a
+// source.Document. Faults in kinds other than those, Node and Pod are passed over.
 func Objects(data []byte) iter.Seq2[metav1.Object, error] {
-	return decodeEach(data, func(o *object) bool { return !o.foreign() }, (*object).decode)
+	wanted := func(o *object) bool {
+		if !o.foreign() {
+			return true
+		}
+		_, err := decodeDocument(o.json)
+		return err == nil
+	}
+	return decodeEach(data, wanted, (*object).decode)
 }
 
 // decodeEach yields the wanted objects in the contents of a file, and its errors.
@@ -130,6 +136,8 @@ func (o *object) foreign() bool {
 func (o *object) decode() (decoded metav1.Object, err error) {
 	prefix := ""
 	switch kind := o.sourceKind(); {
+	case o.foreign():
+		decoded, err = decodeDocument(o.json)
 	case kind == "":
 		decoded, err = o.decodeProblem()
 	case o.APIVersion != "v1" || o.Kind != kind:

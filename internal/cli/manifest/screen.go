@@ -151,6 +151,9 @@ func (s *screener) checkString(sh *shape, raw jsontext.Value) {
 	if most := sh.limits.MaxLength; most != nil && length > *most {
 		s.fault("", func() string { return fmt.Sprintf("must have at most %d characters", *most) })
 	}
+	if sh.pattern != nil && !sh.pattern.Match(unquote(raw)) { // Only durations have one.
+		s.fault("", func() string { return "must be a duration, such as 30s or 1h30m" })
+	}
 }
 
 func (s *screener) checkNumber(sh *shape, raw jsontext.Value) float64 {

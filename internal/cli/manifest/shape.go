@@ -2,6 +2,7 @@ package manifest
 
 import (
 	"maps"
+	"regexp"
 	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -14,6 +15,7 @@ type shape struct {
 	typeName string
 	kind     jsontext.Kind
 	limits   structural.ValueValidation
+	pattern  *regexp.Regexp
 	// orInteger lets a whole number stand for a string.
 	orInteger bool
 
@@ -39,6 +41,9 @@ func newShape(s *structural.Structural) *shape {
 	}
 	if s.ValueValidation != nil {
 		sh.limits = *s.ValueValidation
+	}
+	if sh.limits.Pattern != "" {
+		sh.pattern = regexp.MustCompile(sh.limits.Pattern)
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.Properties)) {
 		property := s.Properties[name]

@@ -9,13 +9,15 @@ import (
 	"golang.org/x/text/unicode/norm"
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
 // sourceKinds decode the kinds of API version v1 that a problem can draw on.
 var sourceKinds = map[string]func([]byte) (metav1.Object, error){
 	"ConfigMap": decodeConfigMap,
-	"Node":      decodeNode,
-	"Pod":       decodePod,
+	"Node":      decodeDocument,
+	"Pod":       decodeDocument,
 }
 
 // sourceKind returns the kind of source that the object is, or is a slip away
@@ -43,24 +45,25 @@ func decodeConfigMap(text []byte) (metav1.Object, error) {
 	return configMap, nil
 }
 
-// outline is all that a problem reads of a node or a pod.
-type outline struct {
-	Metadata metav1.ObjectMeta `json:"metadata"`
-	Status   struct {
-		Phase corev1.PodPhase `json:"phase"`
-	} `json:"status"`
-}
+// decodeDocument leaves all but the metadata of a live object for later, as few problems read more.
+func decodeDocument(text []byte) (metav1.Object, error) {
+	var head struct {
+		metav1.TypeMeta `json:",inline"`
 
-func decodeNode(text []byte) (metav1.Object, error) {
-	var o outline
-	err := unmarshal(text, &o)
-	return &corev1.Node{ObjectMeta: o.Metadata}, err
-}
-
-func decodePod(text []byte) (metav1.Object, error) {
-	var o outline
-	err := unmarshal(text, &o)
-	return &corev1.Pod{ObjectMeta: o.Metadata, Status: corev1.PodStatus{Phase: o.Status.Phase}}, err
+		Metadata metav1.ObjectMeta `json:"metadata"`
+	}
+	var pod struct {
+		Status struct {
+			Phase corev1.PodPhase `json:"phase"`
+		} `json:"status"`
+	}
+	err := unmarshal(text, &head)
+	if err == nil && head.APIVersion == "v1" && head.Kind == "Pod" {
+		err = unmarshal(text, &pod)
+	}
+	return &source.Document{
+		PartialObjectMetadata: metav1.PartialObjectMetadata{TypeMeta: head.TypeMeta, ObjectMeta: head.Metadata}, Phase: pod.Status.Phase, JSON: text,
+	}, err
 }
 
 func unmarshal[T any](text []byte, into *T, opts ...json.Options) error {

@@ -5,8 +5,11 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
 const configMapYAML = "apiVersion: v1\nkind: ConfigMap\nmetadata: {name: c, creationTimestamp: null}\ndata: {a: text}\nbinaryData: {b: AAE=}\n"
@@ -19,15 +22,22 @@ items:
 - {apiVersion: v1, kind: Node, metadata: {name: node, labels: {zone: a}}, spec: {fromTheFuture: 1}}
 - {apiVersion: v1, kind: Pod, metadata: {name: pod, namespace: team}, status: {phase: Failed}}
 - {apiVersion: mmdc.dev/v1alpha1, kind: PodPlacement, metadata: {name: dns}}
-- {apiVersion: example.com/v1, kind: Node, metadata: {name: other}}
+- {apiVersion: example.com/v1, kind: Node, metadata: {name: other}, status: {phase: 3}}
+- {apiVersion: example.com/v1, kind: Broken, metadata: {labels: 3}}
 `
+	document := func(version, kind string, meta metav1.ObjectMeta, phase corev1.PodPhase) metav1.Object {
+		head := metav1.PartialObjectMetadata{TypeMeta: metav1.TypeMeta{APIVersion: version, Kind: kind}, ObjectMeta: meta}
+		return &source.Document{PartialObjectMetadata: head, Phase: phase}
+	}
 	want := []metav1.Object{
 		&corev1.ConfigMap{
 			TypeMeta: metav1.TypeMeta{APIVersion: "v1", Kind: "ConfigMap"}, ObjectMeta: metav1.ObjectMeta{Name: "c"},
 			Data: map[string]string{"a": "text"}, BinaryData: map[string][]byte{"b": {0, 1}},
 		},
-		&corev1.Node{ObjectMeta: metav1.ObjectMeta{Name: "node", Labels: map[string]string{"zone": "a"}}},
-		&corev1.Pod{ObjectMeta: metav1.ObjectMeta{Name: "pod", Namespace: "team"}, Status: corev1.PodStatus{Phase: corev1.PodFailed}},
+		document("v1", "Node", metav1.ObjectMeta{Name: "node", Labels: map[string]string{"zone": "a"}}, ""),
+		document("v1", "Pod", metav1.ObjectMeta{Name: "pod", Namespace: "team"}, corev1.PodFailed),
+		document("mmdc.dev/v1alpha1", "PodPlacement", metav1.ObjectMeta{Name: "dns"}, ""),
+		document("example.com/v1", "Node", metav1.ObjectMeta{Name: "other"}, ""),
 	}
 	for _, lineEnd := range []string{"\n", "\r\n", "\r"} {
 		var got []metav1.Object
@@ -37,7 +47,7 @@ items:
 			}
 			got = append(got, object)
 		}
-		if diff := cmp.Diff(want, got); diff != "" {
+		if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(source.Document{}, "JSON")); diff != "" {
 			t.Errorf("%q (-want +got):\n%s", lineEnd, diff)
 		}
 	}

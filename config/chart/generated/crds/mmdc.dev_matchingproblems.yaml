@@ -638,7 +638,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -720,7 +719,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -803,7 +801,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -1275,7 +1272,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -1357,7 +1353,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
@@ -1440,7 +1435,6 @@ spec:
                               description: |-
                                 fields give each point more labels, by CEL expressions over object, as in
                                 size: object.spec.size. The names demand and capacity set its bounds instead.
-                              maxProperties: 32
                               type: object
                             gracePeriod:
                               description: |-
