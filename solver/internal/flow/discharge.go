@@ -191,7 +191,7 @@ func (n *network) activate(v int32, overPair bool) {
 	d := &n.discharging
 	switch {
 	case n.excess[v] <= 0:
-	case overPair && int(v) < n.Costs.Cols && 8*n.excess[v] > len(n.nodes[v].arcs):
+	case overPair && int(v) < n.Costs.Cols && 8*n.excess[v] > max(len(n.nodes[v].arcs), n.nodes[v].flow*oneIf(n.PerPair > 1)):
 		d.overfull = append(d.overfull, v)
 	default:
 		d.activated = append(d.activated, v)

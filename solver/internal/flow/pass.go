@@ -5,13 +5,17 @@ import "errors"
 // solveFrom solves from a guess at the prices.
 func (n *network) solveFrom(p *Problem, guess *Solution, budgetFactor int) (*Solution, error) {
 	rows, err := n.start(p, guess, budgetFactor)
-	if err == nil {
-		err = n.dischargeAll(rows)
-	}
 	if err != nil {
 		return nil, err
 	}
-	n.adapting = guess.Cols.Points != nil && !p.isList()
+	return n.solveStarted(rows)
+}
+
+// solveStarted goes on from start.
+func (n *network) solveStarted(rows []int32) (*Solution, error) {
+	if err := n.dischargeAll(rows); err != nil {
+		return nil, err
+	}
 	if n.shouldTranspose() {
 		return n.solveTransposed()
 	}

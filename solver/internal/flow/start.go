@@ -14,7 +14,7 @@ func (n *network) start(p *Problem, guess *Solution, budgetFactor int) ([]int32,
 	if err := n.load(p, guess); err != nil {
 		return nil, err
 	}
-	n.pricer = price.New(n.Costs, n.colPrices())
+	n.pricer, n.adapting = price.New(n.Costs, n.colPrices()), guess.Cols.Points != nil && !p.isList()
 	rows := n.rowsAndLimits()
 	if err := n.listUnlessContended(rows, budgetFactor != noBudget && !p.isList()); err != nil {
 		return nil, err

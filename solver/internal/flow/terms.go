@@ -36,9 +36,16 @@ func (p *Problem) slopePrices() *Solution {
 
 // byScaling solves a problem with squares.
 func (n *network) byScaling(p *Problem) (*Solution, error) {
-	n.grain = p.firstGrain()
 	return oriented(p, p.startsAtCols(), func(p *Problem) (*Solution, error) {
-		solution, err := n.solveFrom(p, p.slopePrices(), noBudget)
+		n.grain = 1
+		rows, err := n.start(p, p.slopePrices(), noBudget)
+		if n.grain = n.firstGrain(); err == nil && n.grain > 1 {
+			rows, err = n.start(p, p.slopePrices(), noBudget)
+		}
+		if err != nil {
+			return nil, err
+		}
+		solution, err := n.solveStarted(rows)
 		for err == nil && n.grain > 1 {
 			n.grain /= grainRatio
 			solution, err = n.solveOn(p, solution)
@@ -47,27 +54,16 @@ func (n *network) byScaling(p *Problem) (*Solution, error) {
 	})
 }
 
-// firstGrain is one at which an average square is a few chords from its lower bound.
-func (p *Problem) firstGrain() int {
-	volume, squares := max(p.Rows.demand(), p.Cols.demand()), 0
-	wanted := 0
-	for _, s := range []*Side{&p.Rows, &p.Cols} {
-		for i, t := range slices.Concat(s.Terms, s.GroupTerms) {
-			weight := 1
-			if i < len(s.Terms) {
-				weight = int(s.Weights[i])
-			}
-			if t.Squared {
-				squares, wanted = squares+weight, wanted+weight*max(0, t.Centre)
-			}
-		}
-		for _, b := range s.Groups {
-			wanted += b.Lo
+// firstGrain is one at which all the flow that is to be sent fills a few chords of each square.
+func (n *network) firstGrain() int {
+	squares := 0
+	for v, t := range n.terms {
+		if t.Squared {
+			squares += max(1, int(n.weights[v]))
 		}
 	}
-	volume = min(max(volume, wanted), p.Rows.usableCapacity(), p.Cols.usableCapacity())
 	grain := 1
-	for grain*grainRatio*2 <= volume/max(1, squares) {
+	for excess, deficit := n.imbalance(); grain*grainRatio*2 <= max(excess, deficit)/max(1, squares); {
 		grain *= grainRatio
 	}
 	return grain
@@ -93,8 +89,14 @@ func (n *network) slope(v int32) int64 {
 	return 0
 }
 
-// chordWidth is the flow through v that one chord covers.
-func (n *network) chordWidth(v int32) int { return n.grain * max(1, int(n.weights[v])) }
+// chords returns the flow through v at its centre, and the flow that one chord covers. They
+// are numbered from the centre, so that all squares have the same few slopes.
+func (n *network) chords(v int32) (centre, width int) {
+	weight := max(1, int(n.weights[v]))
+	return n.terms[v].Centre * weight, n.grain * weight
+}
+
+func floorDiv(a, b int) int { return a/b - oneIf(a%b < 0) }
 
 // termArc is treeArcAt for a node with a term.
 func (n *network) termArc(v int32, up bool, flow int) (cost int64, residual int) {
@@ -102,10 +104,10 @@ func (n *network) termArc(v int32, up bool, flow int) (cost int64, residual int)
 	grows := n.grows(v, up)
 	cost, lo, hi := t.Slope, node.lo, node.hi
 	if t.Squared {
-		width := n.chordWidth(v)
-		chord := (flow - oneIf(!grows)) / width
-		cost += int64(2*(chord*n.grain-t.Centre) + n.grain)
-		lo, hi = max(lo, chord*width), min(hi, (chord+1)*width)
+		centre, width := n.chords(v)
+		chord := floorDiv(flow-oneIf(!grows)-centre, width)
+		cost += int64((2*chord + 1) * n.grain)
+		lo, hi = max(lo, centre+chord*width), min(hi, centre+(chord+1)*width)
 	}
 	if n.Penalty > 0 && flow-oneIf(!grows) < lo {
 		cost, lo, hi = cost-n.Penalty, 0, lo
@@ -119,12 +121,13 @@ func (n *network) termArc(v int32, up bool, flow int) (cost int64, residual int)
 // squareRange returns the flows through a node with a square that are cheapest when
 // each unit costs value more.
 func (n *network) squareRange(v int32, value int64) (lo, hi int) {
-	node, width := &n.nodes[v], n.chordWidth(v)
-	// A chord is worth using, or costs nothing, while 2 × chord × grain is below this, or equal to it.
-	level := 2*n.terms[v].Centre - n.grain - int(value)
-	if level < 0 {
-		return node.lo, node.lo
+	node := &n.nodes[v]
+	centre, width := n.chords(v)
+	flowAt := func(chord int) int {
+		chord = min(max(chord, -centre/width-1), node.hi/width+1)
+		return min(max(centre+chord*width, node.lo), node.hi)
 	}
-	flowAt := func(chord int) int { return min(max(min(chord, node.hi/width+1)*width, node.lo), node.hi) }
-	return flowAt((level + 2*n.grain - 1) / (2 * n.grain)), flowAt(level/(2*n.grain) + 1)
+	// A chord is worth using, or costs nothing, while 2 × chord × grain is below this, or equal to it.
+	level := -n.grain - int(value)
+	return flowAt(-floorDiv(-level, 2*n.grain)), flowAt(floorDiv(level, 2*n.grain) + 1)
 }
