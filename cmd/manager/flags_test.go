@@ -1,15 +1,18 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"io"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/mmdc-dev/matching-operator/internal/manager/limits"
+	"github.com/mmdc-dev/matching-operator/internal/source"
 )
 
 func parse(args ...string) (*settings, *flag.FlagSet, error) {
@@ -33,6 +36,19 @@ func TestFlags(t *testing.T) {
 	}
 }
 
+func TestKindsAndLabelsAddUp(t *testing.T) {
+	s, _, err := parse("--source-kinds=Deployment.apps,Service", "--source-kinds=Secret.example.com",
+		"--output-labels=Deployment.apps=example.com/shard,Pod=shard", "--output-labels=Node=pool")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var want source.Grants
+	err = errors.Join(want.AddKinds("Deployment.apps,Service,Secret.example.com"), want.AddLabels("Deployment.apps=example.com/shard,Pod=shard,Node=pool"))
+	if err != nil || !reflect.DeepEqual(s.grants, want) {
+		t.Errorf("got %+v, want %+v: %v", s.grants, want, err)
+	}
+}
+
 func TestBadFlags(t *testing.T) {
 	for args, want := range map[string]string{
 		"--max-points=0":        "whole number",
@@ -45,6 +61,13 @@ func TestBadFlags(t *testing.T) {
 		"--namespaces=a,,b":     `"" is not the name of a namespace`,
 		"--shard-selector=a=(":  "shard-selector",
 		"--leader-elect false":  `"false" is not a flag`,
+
+		"--source-kinds=deployments.apps":   "not a kind and its group",
+		"--source-kinds=Deployment.apps/v1": "not a kind and its group",
+		"--source-kinds=Service,Secret":     "never read or label Secrets",
+		"--output-labels=Secret=shard":      "never read or label Secrets",
+		"--output-labels=Pod":               "needs the key of a label",
+		"--output-labels=Pod=a/b/c":         "needs the key of a label",
 
 		"--shard-selector=a=b --enable-pod-placement": "needs --leader-elect",
 	} {

@@ -34,13 +34,20 @@ func (s *settings) under(mgr ctrl.Manager, lease string) (ctrl.Manager, error) {
 	if !s.leaderElect {
 		return mgr, nil
 	}
-	namespace := s.leaseNamespace
-	if namespace == "" {
-		text, err := os.ReadFile(podNamespaceFile)
-		if err != nil {
-			return nil, fmt.Errorf("outside a pod, --leader-elect needs --leader-election-namespace: %w", err)
-		}
-		namespace = strings.TrimSpace(string(text))
+	namespace, err := s.namespaceOfLeases()
+	if err != nil {
+		return nil, err
 	}
 	return election.Under(mgr, client.ObjectKey{Namespace: namespace, Name: lease})
+}
+
+func (s *settings) namespaceOfLeases() (string, error) {
+	if s.leaseNamespace != "" {
+		return s.leaseNamespace, nil
+	}
+	text, err := os.ReadFile(podNamespaceFile)
+	if err != nil {
+		return "", fmt.Errorf("outside a pod, --leader-elect needs --leader-election-namespace: %w", err)
+	}
+	return strings.TrimSpace(string(text)), nil
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/controllers"
 	"github.com/mmdc-dev/matching-operator/controllers/podplacement"
+	"github.com/mmdc-dev/matching-operator/internal/manager/metrics"
 	"github.com/mmdc-dev/matching-operator/internal/version"
 )
 
@@ -81,7 +82,7 @@ func newManager(s *settings) (ctrl.Manager, error) {
 	if err != nil {
 		return nil, err
 	}
-	return mgr, addProbes(mgr)
+	return mgr, errors.Join(addProbes(mgr), s.addRightsProbe(mgr))
 }
 
 func (s *settings) cacheOptions() cache.Options {
@@ -103,6 +104,9 @@ func setupProblems(mgr ctrl.Manager, s *settings) error {
 	if err != nil {
 		return err
 	}
+	if err := mgr.Add(metrics.ProblemStates(mgr.GetCache())); err != nil {
+		return err
+	}
 	return controllers.Options{Limits: s.limits, Shard: s.shard, NoNodes: !s.nodeSources, Grants: &s.grants}.Setup(mgr)
 }
 
@@ -118,6 +122,9 @@ func setupPlacement(mgr ctrl.Manager, s *settings) error {
 	}
 	mgr, err := s.under(mgr, placementLease)
 	if err != nil {
+		return err
+	}
+	if err := mgr.Add(metrics.PlacementStates(mgr.GetCache())); err != nil {
 		return err
 	}
 	return podplacement.Setup(mgr)
