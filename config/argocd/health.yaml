@@ -17,9 +17,14 @@ data:
     if ready == nil or status.observedGeneration ~= obj.metadata.generation then
       return {status = "Progressing", message = "The operator has not seen this generation yet."}
     end
+    if status.observedUID ~= nil and status.observedUID ~= obj.metadata.uid then
+      return {status = "Progressing", message = "The operator has not seen this object since it was restored."}
+    end
     if obj.spec.suspend then
       return {status = "Suspended", message = "spec.suspend is true."}
     end
+    -- The status of Ready decides, whatever the reason: Publishing is Unknown, and
+    -- SourceForbidden, InvalidOutput and OutputConflict are False.
     local health = {True = "Healthy", False = "Degraded", Unknown = "Progressing"}
     return {status = health[ready.status], message = ready.reason .. ": " .. ready.message}
   resource.customizations.health.mmdc.dev_PodPlacement: *health

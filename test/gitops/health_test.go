@@ -152,13 +152,17 @@ func TestStatesThatPassOrAreRare(t *testing.T) {
 	shared := []string{v1alpha1.ReasonTooLarge, v1alpha1.ReasonTimeout, v1alpha1.ReasonInternalError}
 
 	mp := create(t, unserved, problemKind, onePair)
-	for _, reason := range shared {
+	for _, reason := range append(shared, v1alpha1.ReasonSourceForbidden, v1alpha1.ReasonInvalidOutput, v1alpha1.ReasonOutputConflict) {
 		mark(t, mp, func(mp *v1alpha1.MatchingProblem) {
 			report.MarkOutcome(mp, &report.Outcome{Reason: reason, Message: "Why."})
 		})
 		argo.expect(t, mp, failed(reason))
 		mark(t, mp, report.MarkSolving)
 		argo.expect(t, mp, inProgress(v1alpha1.ReasonSolving))
+		mark(t, mp, func(mp *v1alpha1.MatchingProblem) {
+			report.OfProblem(mp).SetReady(metav1.ConditionUnknown, v1alpha1.ReasonPublishing, "Why.")
+		})
+		argo.expect(t, mp, inProgress(v1alpha1.ReasonPublishing))
 	}
 
 	pp := create(t, unserved, placementKind, anyPods)
@@ -171,6 +175,19 @@ func TestStatesThatPassOrAreRare(t *testing.T) {
 			mark(t, pp, func(pp *v1alpha1.PodPlacement) { placement.MarkWorking(pp, work, "Why.") })
 			argo.expect(t, pp, inProgress(work))
 		}
+	}
+}
+
+// kstatus cannot tell that a status came from a backup.
+func TestRestoredStatus(t *testing.T) {
+	argo := configureArgoCD(t)
+	mp := create(t, unserved, problemKind, onePair)
+	for uid, health := range map[types.UID]string{"of-the-backup": "Progressing", mp.GetUID(): "Healthy"} {
+		mark(t, mp, func(mp *v1alpha1.MatchingProblem) {
+			report.OfProblem(mp).SetReady(metav1.ConditionTrue, v1alpha1.ReasonSolved, "Why.")
+			mp.Status.ObservedUID = uid
+		})
+		argo.expect(t, mp, verdict{v1alpha1.ReasonSolved, status.CurrentStatus, health})
 	}
 }
 

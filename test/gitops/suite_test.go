@@ -89,13 +89,15 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func kubectl(t *testing.T, line string) {
+func kubectl(t *testing.T, line string) string {
 	t.Helper()
 	cmd := exec.Command(filepath.Join(cmp.Or(os.Getenv("KUBEBUILDER_ASSETS"), "bin"), "kubectl"), strings.Fields(line)...)
 	cmd.Env = append(os.Environ(), "KUBECONFIG="+kubeconfig, "KUBECACHEDIR="+kubeconfig+".cache")
-	if output, err := cmd.CombinedOutput(); err != nil {
+	output, err := cmd.CombinedOutput()
+	if err != nil {
 		t.Fatalf("kubectl %s: %v\n%s", line, err, output)
 	}
+	return string(output)
 }
 
 // await reads an object until the operator has answered its generation.
