@@ -105,7 +105,9 @@ manifests: bin/controller-gen ## Generate the CRDs and roles, the CLI's and the 
 		output:rbac:dir=config/chart/generated/rbac/matchingproblem
 	bin/controller-gen rbac:roleName=podplacement paths=./controllers/podplacement \
 		output:rbac:dir=config/chart/generated/rbac/podplacement
-	mkdir -p config/chart/generated/crds config/chart/generated/gate
+	mkdir -p config/chart/generated/{access,crds,gate,prometheus}
+	cp config/access/policy.yaml config/chart/generated/access/
+	cp config/prometheus/alerts.yaml config/chart/generated/prometheus/
 	cp config/gate/policy.yaml config/chart/generated/gate/
 	cp config/crd/bases/*.yaml config/chart/generated/crds/
 	cp config/rbac/*_role.yaml config/chart/generated/rbac/

@@ -22,6 +22,14 @@ gatePolicy:
   enabled: false
 nodeSources:
   enabled: true
+# More kinds that problems may take points from, with the keys of the labels that they may
+# write. The manager gets the rights to match. List Pod or Node only to allow labels.
+#   - {group: apps, kind: Deployment, resource: deployments, clusterScoped: false, labels: [example.com/shard]}
+sourceKinds: []
+accessPolicy:
+  # Refuse a problem whose author could not read or write what it does. This needs
+  # ValidatingAdmissionPolicy, which is on from Kubernetes 1.30.
+  enabled: true
 # A label selector for the MatchingProblems that this release solves.
 shardSelector: ""
 
@@ -35,6 +43,12 @@ metrics:
   enabled: true
   serviceMonitor:
     # This needs the Prometheus Operator's CRDs.
+    enabled: false
+    labels: {}
+    # A token in Prometheus's own pod, in place of the Secret that the chart makes.
+    bearerTokenFile: ""
+  prometheusRule:
+    # Example alerts, which need those CRDs too.
     enabled: false
     labels: {}
 

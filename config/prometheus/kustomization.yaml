@@ -5,4 +5,6 @@ namespace: matching-system
 labels:
 - pairs: {app.kubernetes.io/name: matching-operator}
 resources:
+- scraper.yaml
 - service_monitor.yaml
+- alerts.yaml

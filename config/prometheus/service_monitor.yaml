@@ -10,6 +10,7 @@ spec:
   endpoints:
   - port: metrics
     scheme: https
-    bearerTokenFile: /var/run/secrets/kubernetes.io/serviceaccount/token
+    authorization:
+      credentials: {name: matching-operator-scraper, key: token}
     # The manager signs its own certificate.
     tlsConfig: {insecureSkipVerify: true}

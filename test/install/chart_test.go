@@ -77,7 +77,7 @@ func essence(t *testing.T, all objects) (rights map[string][]string) {
 
 func TestChartInstallsWhatKustomizeDoes(t *testing.T) {
 	helm(t, "lint --strict config/chart")
-	want, got := kustomized(t), parse(t, helm(t, "template "+name+" config/chart --set metrics.serviceMonitor.enabled=true,gatePolicy.enabled=true"))
+	want, got := kustomized(t), parse(t, helm(t, "template "+name+" config/chart --set metrics.serviceMonitor.enabled=true,metrics.prometheusRule.enabled=true,gatePolicy.enabled=true"))
 	delete(want, "Namespace//"+home)
 	if diff := cmp.Diff(essence(t, want), essence(t, got)); diff != "" {
 		t.Errorf("rights (-kustomize +Helm):\n%s", diff)
@@ -122,6 +122,7 @@ func TestChartRefusesBadValues(t *testing.T) {
 		"limits.maxPair=5":           "maxPair",
 		"limits.memoryBudget=2GB":    "/limits/memoryBudget",
 		"metrics.enabled=false,metrics.serviceMonitor.enabled=true": "needs metrics.enabled",
+		"metrics.enabled=false,metrics.prometheusRule.enabled=true": "needs metrics.enabled",
 		"gatePolicy.enabled=true,podPlacement.enabled=false":        "needs podPlacement.enabled",
 	} {
 		cmd := helmCommand("template config/chart --set " + values)

@@ -38,10 +38,12 @@ func TestHelm(t *testing.T) {
 	checkUserRights(t, team)
 
 	t.Log("One namespace")
-	helm(t, upgrade+"--set namespaces={"+team+"}")
+	helm(t, upgrade+"--set namespaces={"+team+"}"+withKinds)
 	awaitRights(t, operator, map[string]bool{
 		team + " patch pods": true, team + " get configmaps": true, "* list nodes": true,
 		"default patch pods": false, "default get configmaps": false, "default list matchingproblems.mmdc.dev": false,
+		team + " patch deployments.apps": true, team + " watch services": true, "* patch ingressclasses.networking.k8s.io": true,
+		team + " patch services": false, "default list services": false,
 	})
 	stop := startManager(t)
 	solveSample(t, team)
@@ -70,7 +72,8 @@ func TestHelm(t *testing.T) {
 	helm(t, "uninstall large --wait --timeout=3m")
 
 	helm(t, "uninstall "+name+" --wait --timeout=3m")
-	if left := kubectl(t, "get deployments,services,serviceaccounts,roles,rolebindings,clusterroles,clusterrolebindings -A -o name -l app.kubernetes.io/name="+name); left != "" {
+	if left := kubectl(t, "get deployments,services,serviceaccounts,roles,rolebindings,clusterroles,clusterrolebindings,"+
+		"validatingadmissionpolicies,validatingadmissionpolicybindings -A -o name -l app.kubernetes.io/name="+name); left != "" {
 		t.Errorf("left behind:\n%s", left)
 	}
 	awaitCost(t, team, "16.57")

@@ -25,6 +25,7 @@ func TestKubectl(t *testing.T) {
 	kubectl(t, "diff --server-side -f dist/install.yaml")
 	checkDefaultRights(t)
 	checkUserRights(t, team)
+	newAuthor(t, team, "author").creates(t, sides("", "")+toConfigMap, "create configmaps in the namespace "+team)
 	stop := startManager(t)
 	solveSample(t, team)
 	placeSample(t, team)

@@ -37,6 +37,8 @@ func checkDefaultRights(t *testing.T) {
 		"* watch matchingproblems.mmdc.dev":           true,
 		"* patch pods":                                true,
 		"* create pods/eviction":                      true,
+		"* update configmaps":                         true,
+		"* watch statefulsets.apps":                   true,
 		"* list nodes":                                true,
 		"* create tokenreviews.authentication.k8s.io": true,
 		home + " update leases.coordination.k8s.io":   true,
@@ -46,7 +48,7 @@ func checkDefaultRights(t *testing.T) {
 		home + " get secrets":                           false,
 		"default create pods":                           false,
 		"default delete pods":                           false,
-		"default update configmaps":                     false,
+		"default patch deployments.apps":                false,
 		"* patch nodes":                                 false,
 	})
 }

@@ -47,6 +47,22 @@ spec:
         {{- if not .Values.nodeSources.enabled }}
         - --enable-node-sources=false
         {{- end }}
+        {{- $kinds := list }}
+        {{- $labels := list }}
+        {{- range $kind, $entry := include "matching-operator.kinds" . | fromJson }}
+          {{- if not $entry.builtIn }}
+            {{- $kinds = append $kinds $kind }}
+          {{- end }}
+          {{- range $entry.labels }}
+            {{- $labels = append $labels (print $kind "=" .) }}
+          {{- end }}
+        {{- end }}
+        {{- with $kinds }}
+        - --source-kinds={{ join "," . }}
+        {{- end }}
+        {{- with $labels }}
+        - --output-labels={{ join "," . }}
+        {{- end }}
         {{- with .Values.shardSelector }}
         - {{ print "--shard-selector=" . | quote }}
         {{- end }}

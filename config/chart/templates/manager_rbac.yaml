@@ -27,6 +27,18 @@ metadata:
     {{- end }}
   {{- end }}
 {{- end }}
+{{- range include "matching-operator.kinds" . | fromJson }}
+  {{- $verbs := ternary (list) (list "list" "watch") .builtIn }}
+  {{- if .labels }}
+    {{- $verbs = append $verbs "patch" }}
+  {{- end }}
+  {{- $one := dict "apiGroups" (list (.group | default "")) "resources" (list .resource) "verbs" $verbs }}
+  {{- if or (empty $.Values.namespaces) .clusterScoped }}
+    {{- $everywhere = append $everywhere $one }}
+  {{- else }}
+    {{- $inNamespaces = append $inNamespaces $one }}
+  {{- end }}
+{{- end }}
 
 {{- with $everywhere }}
 {{- include "matching-operator.role" (dict "root" $ "suffix" "" "rules" (uniq .) "bind" true) }}

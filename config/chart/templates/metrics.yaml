@@ -31,7 +31,12 @@ spec:
   endpoints:
   - port: metrics
     scheme: https
-    bearerTokenFile: /var/run/secrets/kubernetes.io/serviceaccount/token
+    {{- with .Values.metrics.serviceMonitor.bearerTokenFile }}
+    bearerTokenFile: {{ quote . }}
+    {{- else }}
+    authorization:
+      credentials: {name: {{ include "matching-operator.name" . }}-scraper, key: token}
+    {{- end }}
     # The manager signs its own certificate.
     tlsConfig: {insecureSkipVerify: true}
 {{- end }}
