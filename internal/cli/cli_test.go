@@ -194,13 +194,3 @@ func TestREADMEShowsTheSampleAndItsResult(t *testing.T) {
 		t.Errorf("the README should show\n%s\nand\n%s", sample, result)
 	}
 }
-
-func TestSpreadsheetText(t *testing.T) {
-	for text, want := range map[string]string{
-		"": "", "a-b;c": "a-b;c", "-1.5": "-1.5", "-1+1": "'-1+1", "＝A1": "'＝A1", "a;=A1": "a;'=A1", "\t@a": "'\t'@a",
-	} {
-		if got := spreadsheetText(text); got != want {
-			t.Errorf("%q: got %q, want %q", text, got, want)
-		}
-	}
-}

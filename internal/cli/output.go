@@ -18,6 +18,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/internal/table"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
@@ -112,7 +113,7 @@ func printMatches(w io.Writer, mp *v1alpha1.MatchingProblem) {
 
 // printColumns prints a table and an empty line, or nothing if it has no rows.
 // Unlike a tabwriter, it does not hold the rows in memory.
-func printColumns[Row [3]string | [4]string](w io.Writer, header Row, rows int, row func(int) Row) {
+func printColumns[Row [3]string | [4]string | [6]string](w io.Writer, header Row, rows int, row func(int) Row) {
 	if rows == 0 {
 		return
 	}
@@ -139,11 +140,16 @@ func printColumns[Row [3]string | [4]string](w io.Writer, header Row, rows int, 
 	fmt.Fprintln(w)
 }
 
-func printCSV(out output, problems []*v1alpha1.MatchingProblem) error {
-	cell := spreadsheetText
+// csvCell keeps a user's text from acting on a spreadsheet or a terminal.
+func (out output) csvCell(text string) string {
 	if out.terminal {
-		cell = func(text string) string { return spreadsheetText(words.Printable(text)) }
+		text = words.Printable(text)
 	}
+	return table.GuardFormula(text)
+}
+
+func printCSV(out output, problems []*v1alpha1.MatchingProblem) error {
+	cell := out.csvCell
 	// The first column is there only to tell several problems apart.
 	from := 0
 	if len(problems) == 1 {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/placement"
+	"github.com/mmdc-dev/matching-operator/internal/table"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
@@ -111,7 +112,7 @@ func printAssignments(out output, placements []*v1alpha1.PodPlacement) error {
 	rows := [][]string{[]string{"placement", "pod", "node"}[from:]}
 	for _, pp := range placements {
 		for _, a := range pp.Status.Assignments {
-			rows = append(rows, []string{pp.Name, spreadsheetText(words.Printable(a.Pod)), spreadsheetText(words.Printable(a.Node))}[from:])
+			rows = append(rows, []string{pp.Name, table.GuardFormula(words.Printable(a.Pod)), table.GuardFormula(words.Printable(a.Node))}[from:])
 		}
 		fmt.Fprintln(out.notes, placementSummary(pp))
 	}

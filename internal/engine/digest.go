@@ -7,7 +7,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/internal/costs"
 	"github.com/mmdc-dev/matching-operator/internal/source"
@@ -42,7 +42,12 @@ func (t *Task) Digest() string {
 			write(fmt.Append(nil, t.Forbid, t.Require))
 		}
 	}
-	write([]byte(strings.Join(t.Warnings, "")))
+	// startFrom is not read once a matching is published, and that must cause no solve.
+	for _, warning := range t.Warnings {
+		if !slices.Contains(t.start.Warnings, warning) {
+			write([]byte(warning))
+		}
+	}
 	_ = w.Flush()
 	return hex.EncodeToString(hash.Sum(nil)[:16])
 }

@@ -41,6 +41,7 @@ type Task struct {
 	costs  *costs.Costs
 	opts   Options
 	budget budget.Budget
+	start  source.Start
 	// fault is what kept the problem from loading.
 	fault error
 	// hypothetical leaves changeCost out of the total.
@@ -88,7 +89,11 @@ func (t *Task) load(ctx context.Context, sources *source.Set) (err error) {
 	if err := t.Resolve(); err != nil {
 		return err
 	}
-	return t.costs.Measure(t.Problem)
+	if err := t.costs.Measure(t.Problem); err != nil {
+		return err
+	}
+	t.start, err = loader.LoadStart(ctx)
+	return err
 }
 
 // reads returns what the costs and the groups read of a side's points.
@@ -142,8 +147,8 @@ func Solve(ctx context.Context, spec *v1alpha1.MatchingProblemSpec, opts Options
 }
 
 // Solve solves the problem, keeping to the last published matching as far as
-// changeCost and ties allow. Whatever is wrong with the problem is part of the
-// outcome. The error is that of ctx, when it ends the solve.
+// changeCost and ties allow, or else to startFrom. Whatever is wrong with the problem
+// is part of the outcome. The error is that of ctx, when it ends the solve.
 func (t *Task) Solve(ctx context.Context, last []v1alpha1.Match) (*report.Outcome, error) {
 	limited, cancel := t.withTimeout(ctx)
 	defer cancel()
@@ -161,6 +166,9 @@ func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outc
 	defer recoverInto(&err)
 	if t.fault != nil {
 		return nil, t.fault
+	}
+	if len(last) == 0 {
+		last = t.start.Matches
 	}
 	s, err := t.newSearch(last)
 	if err != nil {

@@ -24,7 +24,7 @@ var ConfigMaps Kind = configMaps{}
 type configMaps struct{}
 
 func tableSources(spec *v1alpha1.MatchingProblemSpec) []v1alpha1.TableSource {
-	return slices.Concat(spec.Cost.MatrixFrom, spec.Cost.PairsFrom, spec.Cost.ChoicesFrom, spec.ForbidFrom, spec.RequireFrom)
+	return slices.Concat(spec.Cost.MatrixFrom, spec.Cost.PairsFrom, spec.Cost.ChoicesFrom, spec.ForbidFrom, spec.RequireFrom, startSources(spec))
 }
 
 // ConfigMapNames returns those that a spec refers to, sorted, each once.

@@ -91,7 +91,7 @@ type Reader struct {
 
 // Read returns the problem's sources. One that is missing is left for the solve to report.
 func (r Reader) Read(ctx context.Context, mp *v1alpha1.MatchingProblem) (*Set, error) {
-	set := &Set{NoNodes: r.NoNodes}
+	set := &Set{NoNodes: r.NoNodes, HasLast: mp.Status.PairCount != nil}
 	for _, kind := range Kinds {
 		if err := kind.read(ctx, r, mp, set); err != nil {
 			return nil, err

@@ -31,7 +31,7 @@ func FuzzRead(f *testing.F) {
 
 // A fuzzer that changes bytes seldom spells the words that a header is known by.
 func TestRandomTablesOfKnownWords(t *testing.T) {
-	cells := []string{"", "", "left", "right", "cost", "name", "id", "x", "lat", "lon", "demand", "total", "a", "b", "#", "# a", "#a", "0", "1", "2", "3", "1.5", "NA", "choice", "max"}
+	cells := []string{"", "", "left", "right", "cost", "name", "id", "x", "lat", "lon", "demand", "total", "a", "b", "#", "# a", "#a", "0", "1", "2", "3", "1.5", "NA", "choice", "max", "problem", "quantity"}
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 20_000 {
 		var text []byte
@@ -65,6 +65,12 @@ func readEveryWay(t *testing.T, data []byte) {
 	roundTrip(t, data, func(f File) (*PairList, error) {
 		return ReadPairList(f, CostOptions{Headings: [2]string{"id", "x"}}, isPoint, limits)
 	})
+	for _, columns := range [][]string{nil, {"2", "1"}, {"a", "cost"}} {
+		opts := MatchingOptions{Columns: columns, Find: [2]func(string) string{finder("a"), finder("b")}, Repeats: true}
+		if _, err := ReadMatching(File{Data: data}, opts, limits); err != nil {
+			wantError(t, err, "")
+		}
+	}
 	for _, columns := range [][]string{{"3", "1", "2"}, {"a", "2", "cost"}} {
 		if _, err := ReadPairs(File{Data: data}, CostOptions{Columns: columns}, limits); err != nil {
 			wantError(t, err, "")

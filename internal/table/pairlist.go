@@ -20,6 +20,9 @@ func ReadPairList(f File, opts CostOptions, isPoint func(string) bool, limits Li
 		if err != nil {
 			return nil, err
 		}
+		if opts.Columns == nil {
+			s.warnOfUnread(roles, isPoint, func(int) bool { return false })
+		}
 		var left, right nameIndex
 		t, seen := new(PairList), map[Pair]bool{}
 		for s.nextRow() {
@@ -47,25 +50,34 @@ func (s *sheet) startPairList(opts CostOptions, isPoint func(string) bool) ([]in
 	if first < 0 || len(withoutEmptyEnd(rows[first].cells)) < 2 {
 		return nil, s.faultAt(rows[0].row, -1, "a list of pairs has two columns, left and right, with commas, semicolons or tabs between them")
 	}
-	top, columns := rows[first], []int{0, 1}
+	top := rows[first]
 	if top.cells[0] != "" && isData(top.cells) {
 		s.startAt(top, s.top.width)
-	} else {
-		s.startBelow(top)
-		var err error
-		if columns, err = s.pairListColumns(rows[first+1:], opts); err != nil {
-			return nil, err
-		}
+		return []int{0, 1}, nil
 	}
-	for column := slices.Max(columns) + 1; column < s.width; column++ {
-		cells := columnOf(rows[first:], column)
+	s.startBelow(top)
+	return s.pairListColumns(rows[first+1:], opts)
+}
+
+// sampleFrom returns the sampled rows from a line of the file on.
+func (s *sheet) sampleFrom(row int) []sampledRow {
+	return slices.DeleteFunc(slices.Clone(s.top.rows), func(r sampledRow) bool { return r.row < row })
+}
+
+// warnOfUnread looks at the columns after those of the names, less the ones that are accounted for.
+func (s *sheet) warnOfUnread(names []int, isPoint func(string) bool, accounted func(column int) bool) {
+	rows := s.sampleFrom(s.headerRow)
+	for column := slices.Max(names) + 1; column < s.width; column++ {
+		if accounted(column) {
+			continue
+		}
+		cells := columnOf(rows, column)
 		if slices.ContainsFunc(cells, isFalse) {
-			s.warnAt(top.row, column, "every row counts, even where this column says no; delete those rows")
+			s.warnAt(s.headerRow, column, "every row counts, even where this column says no; delete those rows")
 		} else if slices.ContainsFunc(cells, isPoint) && !all(cells, func(cell string) bool { return cell == "1" || !isPoint(cell) }) {
-			s.warnAt(top.row, column, "this names points but was not read; give each pair a row of its own"+pairListAdvice)
+			s.warnAt(s.headerRow, column, "this names points but was not read; give each pair a row of its own"+pairListAdvice)
 		}
 	}
-	return columns, nil
 }
 
 func (s *sheet) pairListColumns(data []sampledRow, opts CostOptions) (columns []int, _ error) {

@@ -186,14 +186,22 @@ func (s *sheet) bound(column int) (*int32, error) {
 	if column < 0 || s.cells[column] == "" {
 		return nil, nil
 	}
-	value, err := s.number(column, "; leave the cell empty for the default of the side")
+	value, err := s.wholeNumber(column, "; leave the cell empty for the default of the side")
 	if err != nil {
 		return nil, err
 	}
-	if value != math.Trunc(value) || value < 0 || value > math.MaxInt32 {
-		return nil, s.fault(column, "%s is not a whole number from 0 to %d", quote(s.cells[column]), math.MaxInt32)
+	return &value, nil
+}
+
+func (s *sheet) wholeNumber(column int, advice string) (int32, error) {
+	value, err := s.number(column, advice)
+	if err != nil {
+		return 0, err
 	}
-	return new(int32(value)), nil
+	if value != math.Trunc(value) || value < 0 || value > math.MaxInt32 {
+		return 0, s.fault(column, "%s is not a whole number from 0 to %d", quote(s.cells[column]), math.MaxInt32)
+	}
+	return int32(value), nil
 }
 
 // usePoints rewrites a label whose values are all numbers with decimal commas,

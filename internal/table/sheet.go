@@ -27,6 +27,8 @@ type sheet struct {
 
 	// short and long say that a row may have fewer cells than width, or more.
 	short, long bool
+	// isData, unless nil, holds for a row that is no comment, however it starts.
+	isData func(cells []string) bool
 
 	warnings []string
 	// marked holds the first row that may have been commented out, and how many were.
@@ -69,11 +71,13 @@ func (s *sheet) nextRow() bool {
 		if s.short {
 			width = 2 // A short row is no sign of a comment.
 		}
-		if isRemark(s.cells, s.opensQuoted, width) {
-			continue
+		if s.isData == nil || !s.isData(s.cells) {
+			if isRemark(s.cells, s.opensQuoted, width) {
+				continue
+			}
+			s.noteMark()
 		}
 		s.rows++
-		s.noteMark()
 		for s.short && len(s.cells) < s.width {
 			s.cells = append(s.cells, "")
 		}
