@@ -22,6 +22,8 @@ const (
 	exitSolved     = 0
 	exitFailed     = 1
 	exitInfeasible = 3
+	// exitChanged is not 2, with which the Go runtime ends a crash.
+	exitChanged = 4
 )
 
 // Streams are the standard input and outputs of a run.
@@ -47,7 +49,7 @@ func Run(ctx context.Context, args []string, streams Streams) int {
 	}
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.AddCommand(newSolveCommand(streams), newCreateCommand(streams), newGetCommand(streams), newExplainCommand(streams), newPlotCommand(streams))
-	root.AddCommand(newVersionCommand(streams), newCompletionCommand(streams))
+	root.AddCommand(newDiffCommand(streams), newVersionCommand(streams), newCompletionCommand(streams))
 	root.SetVersionTemplate("{{.Version}}\n")
 	root.SetArgs(args)
 	root.SetOut(streams.Out)
@@ -72,6 +74,8 @@ func (s Streams) report(err error) {
 }
 
 func (s Streams) warn(text string) { fmt.Fprintln(s.Err, "warning:", words.Printable(text)) }
+
+func (s Streams) note(text string) { fmt.Fprintln(s.Err, "note:", words.Printable(text)) }
 
 // write buffers what a command prints.
 func (s Streams) write(emit func(output) error) error {

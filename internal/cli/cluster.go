@@ -75,13 +75,20 @@ func problemName(arg string) string {
 	return arg
 }
 
+// absentError reports an object that the cluster does not have.
+type absentError struct{ kind, name, namespace string }
+
+func (e *absentError) Error() string {
+	return fmt.Sprintf("there is no %s %q in namespace %q", e.kind, e.name, e.namespace)
+}
+
 // get reads an object of this API group, and returns the matches in the slices that it names.
 func (c *cluster) get(ctx context.Context, kind, name string, object client.Object, slices *[]string) ([]v1alpha1.Match, error) {
 	switch err := c.reader.Get(ctx, client.ObjectKey{Namespace: c.namespace, Name: name}, object); {
 	case meta.IsNoMatchError(err):
 		return nil, fmt.Errorf("this cluster does not know %ss; install the operator", kind)
 	case apierrors.IsNotFound(err):
-		return nil, fmt.Errorf("there is no %s %q in namespace %q", kind, name, c.namespace)
+		return nil, &absentError{kind, name, c.namespace}
 	case err != nil:
 		return nil, err
 	}
@@ -95,6 +102,9 @@ func (c *cluster) get(ctx context.Context, kind, name string, object client.Obje
 func (c *cluster) problem(ctx context.Context, name string) (*v1alpha1.MatchingProblem, error) {
 	mp := new(v1alpha1.MatchingProblem)
 	matches, err := c.get(ctx, v1alpha1.MatchingProblemKind, name, mp, &mp.Status.Slices)
+	if errors.Is(err, publish.ErrIncomplete) && isRestored(mp) {
+		err = fmt.Errorf("the status of %s was restored from a backup, and the operator has yet to take it up: %w", name, err)
+	}
 	if len(mp.Status.Slices) > 0 {
 		mp.Status.Matches, mp.Status.Slices = matches, nil
 	}
@@ -108,6 +118,11 @@ func (c *cluster) input(ctx context.Context, name string) (input, error) {
 	if err != nil {
 		return input{}, err
 	}
-	found, err := source.Reader{ConfigMaps: c.reader, Objects: c.reader}.Read(ctx, mp)
+	found, err := c.sources(ctx, mp)
 	return input{origin: "namespace " + c.namespace, problem: mp, sources: found}, err
+}
+
+// sources is the one place that reads a problem's sources from a cluster.
+func (c *cluster) sources(ctx context.Context, mp *v1alpha1.MatchingProblem) (*source.Set, error) {
+	return source.Reader{ConfigMaps: c.reader, Objects: c.reader}.Read(ctx, mp)
 }

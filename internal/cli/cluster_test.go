@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/go-logr/logr"
@@ -22,6 +23,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/controllers"
 	"github.com/mmdc-dev/matching-operator/internal/controlplane"
+	"github.com/mmdc-dev/matching-operator/internal/manager/limits"
 )
 
 // testCluster is a real API server, with kubectl and the plugin set to the
@@ -59,21 +61,28 @@ func startCluster(t *testing.T) *testCluster {
 	return c
 }
 
-func (c *testCluster) startOperator() {
+// startOperator returns a function that stops it before the test ends.
+func (c *testCluster) startOperator() (stop func()) {
+	return c.startOperatorWith(controllers.Options{Limits: limits.Default()})
+}
+
+func (c *testCluster) startOperatorWith(options controllers.Options) (stop func()) {
 	scheme := runtime.NewScheme()
 	must(c.t, errors.Join(clientgoscheme.AddToScheme(scheme), v1alpha1.AddToScheme(scheme)))
 	mgr, err := ctrl.NewManager(c.env.Config, ctrl.Options{
 		Scheme: scheme, Metrics: metricsserver.Options{BindAddress: "0"}, Controller: config.Controller{SkipNameValidation: new(true)},
 	})
 	must(c.t, err)
-	must(c.t, controllers.SetupMatchingProblem(mgr))
-	ctx, stop := context.WithCancel(context.Background())
+	must(c.t, options.Setup(mgr))
+	ctx, cancel := context.WithCancel(context.Background())
 	stopped := make(chan error)
 	go func() { stopped <- mgr.Start(ctx) }()
-	c.t.Cleanup(func() {
-		stop()
+	stop = sync.OnceFunc(func() {
+		cancel()
 		must(c.t, <-stopped)
 	})
+	c.t.Cleanup(stop)
+	return stop
 }
 
 func (c *testCluster) write(name, text string) string {
@@ -180,4 +189,7 @@ func (c *testCluster) splitTablesAndSlices() {
 	if object := c.expect("get large -o json", 0, `"kind": "MatchingProblem"`); strings.Count(object, `"right": "r"`) != 6000 || strings.Contains(object, `"slices"`) {
 		c.t.Error("the object does not have its matches inline")
 	}
+	c.expect("diff -f "+path, 0, "No pair changes.")
+	c.expect("diff -f "+path+" --previous "+c.write("alone.yaml", c.kubectl("get", "mp/large", "-o", "yaml")), 1, "is in MatchingSlices")
+	c.expect("diff -f "+path+" --previous "+c.write("all.json", c.kubectl("get", "mp,matchingslices", "-o", "json")), 0, "No pair changes.")
 }

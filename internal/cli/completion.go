@@ -74,7 +74,9 @@ func completeFlags(root *cobra.Command) (err error) {
 			}
 		}
 		// The -o of plot is a file.
-		if output := cmd.Flag("output"); output != nil && formats[output.DefValue] != nil {
+		if output := cmd.Flag("output"); cmd.Name() == "diff" {
+			offer("output", slices.Sorted(maps.Keys(diffFormats)))
+		} else if output != nil && formats[output.DefValue] != nil {
 			offer("output", slices.Sorted(maps.Keys(formats)))
 		}
 	}

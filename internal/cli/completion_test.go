@@ -15,6 +15,7 @@ func TestCompletionAsKubectlAsksForIt(t *testing.T) {
 	for line, want := range map[string]string{
 		"ver":                                "version\tPrint the version of this plugin\n:4\n",
 		"solve -o ":                          "csv\njson\ntable\nyaml\n:4\n",
+		"diff -o ":                           "csv\njson\ntable\n:4\n",
 		"plot -o ":                           ":0\n",
 		"create x --metric ":                 "Euclidean\nSquaredEuclidean\nManhattan\nChebyshev\nCosine\nHaversine\n:4\n",
 		"get" + cluster + "team re":          "regions\nreviewers\n:4\n",

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -22,6 +23,8 @@ type input struct {
 	sources *source.Set
 	// tables is nil unless the problem was made from the table flags.
 	tables *tableReader
+	// last is nil unless a last matching was given beside the problem.
+	last *lastMatching
 }
 
 // load also prints the warnings.
@@ -37,6 +40,15 @@ func (in input) load(ctx context.Context, streams Streams, opts engine.Options) 
 		streams.warn(in.reword(warning))
 	}
 	return task
+}
+
+// loadWithLast is load, after which in.last has its pairs.
+func (in input) loadWithLast(ctx context.Context, streams Streams, opts engine.Options) (*engine.Task, error) {
+	task := in.load(ctx, streams, opts)
+	if in.last == nil || task.Fault() != nil {
+		return task, nil
+	}
+	return task, in.last.resolve(streams, in.problem.Name, task.Problem)
 }
 
 // reword puts a message in the words of the flags, if those gave the problem.
@@ -59,17 +71,41 @@ func (in input) failure(outcome *report.Outcome) error {
 	return fmt.Errorf("%s: %s: %s: %s", in.origin, in.problem.Name, outcome.Reason, message)
 }
 
-// localFlags give problems without a cluster, as manifests or as tables.
-type localFlags struct {
+// manifestFlags are -f and -R.
+type manifestFlags struct {
 	files     []string
 	recursive bool
-	tables    tableFlags
+}
+
+func (f *manifestFlags) addTo(flags *pflag.FlagSet) {
+	flags.StringArrayVarP(&f.files, "filename", "f", nil, "a YAML or JSON file, a folder of them, or - for standard input; may be repeated")
+	flags.BoolVarP(&f.recursive, "recursive", "R", false, "also read the folders within a folder")
+}
+
+// localFlags give problems without a cluster, as manifests or as tables.
+type localFlags struct {
+	manifestFlags
+
+	tables   tableFlags
+	previous previousFlag
 }
 
 func (f *localFlags) addTo(flags *pflag.FlagSet) {
-	flags.StringArrayVarP(&f.files, "filename", "f", nil, "a YAML or JSON file, a folder of them, or - for standard input; may be repeated")
-	flags.BoolVarP(&f.recursive, "recursive", "R", false, "also read the folders within a folder")
+	f.manifestFlags.addTo(flags)
 	f.tables.addTo(flags)
+	f.previous.addTo(flags)
+}
+
+// check comes before anything is read.
+func (f *localFlags) check(flags *pflag.FlagSet) error {
+	if f.previous.given() && !f.given() {
+		return errors.New("--previous goes with -f or with tables; a problem in the cluster has its own last matching")
+	}
+	paths := slices.Clone(f.files)
+	for _, tables := range f.tables.paths {
+		paths = append(paths, *tables...)
+	}
+	return f.previous.check(flags, paths)
 }
 
 func (f *localFlags) given() bool { return len(f.files) > 0 || f.tables.firstGiven() != "" }
@@ -89,10 +125,14 @@ func (f *localFlags) read(streams Streams) ([]input, []error) {
 		return nil, []error{fmt.Errorf("--%s is for tables, and does not go with -f; set the field in the manifest", flag)}
 	}
 	r := readManifests(f.files, f.recursive, streams.In)
-	if len(r.inputs)+len(r.errs) == 0 {
+	switch {
+	case len(r.inputs)+len(r.errs) > 0:
+		return r.inputs, r.errs
+	case f.previous.given():
+		return nil, []error{errors.New("--previous is for MatchingProblems, and the input holds none")}
+	default:
 		return nil, []error{&noProblemError{r.files}}
 	}
-	return r.inputs, r.errs
 }
 
 // noProblemError has the files, which a command that takes placements reads again.

@@ -50,7 +50,8 @@ func readManifests(paths []string, recursive bool, stdin io.Reader) *manifestRea
 	}
 	for i, in := range r.inputs {
 		if source.Any(&in.problem.Spec) {
-			r.inputs[i].sources = sourcesFor(in.problem, r.sources)
+			r.inputs[i].sources = new(source.Set)
+			addSources(r.inputs[i].sources, in.problem, r.sources)
 		}
 	}
 	return r
@@ -96,11 +97,11 @@ func (r *manifestReader) add(origin string, data []byte, readErr error) {
 	}
 }
 
-// sourcesFor picks the objects that a problem may read. What has no namespace
+// addSources adds the objects that a problem may read. What has no namespace
 // could be applied to any, so it goes with every one. Of two with the same name,
 // the later counts, as it would if both were applied.
-func sourcesFor(mp *v1alpha1.MatchingProblem, objects []metav1.Object) *source.Set {
-	sources, needed := new(source.Set), source.ConfigMapNames(&mp.Spec)
+func addSources(sources *source.Set, mp *v1alpha1.MatchingProblem, objects []metav1.Object) {
+	needed := source.ConfigMapNames(&mp.Spec)
 	for _, object := range objects {
 		if namespace := object.GetNamespace(); namespace != "" && mp.Namespace != "" && namespace != mp.Namespace {
 			continue
@@ -109,5 +110,4 @@ func sourcesFor(mp *v1alpha1.MatchingProblem, objects []metav1.Object) *source.S
 			sources.Add(object.(client.Object))
 		}
 	}
-	return sources
 }

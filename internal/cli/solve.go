@@ -42,6 +42,9 @@ otherwise 3 if any was infeasible.`,
   kubectl matching solve --left sites.csv --right regions.csv --metric Haversine \
     --right-demand 0 --right-capacity 10 -o csv > matching.csv
 
+  # Keep to an earlier matching, as far as ties and spec.changeCost allow
+  kubectl matching solve -f problem.yaml --previous matching.csv
+
   # Try a problem on the cluster's nodes
   kubectl get nodes -o json | kubectl matching solve -f problem.yaml -f -
 
@@ -56,6 +59,9 @@ otherwise 3 if any was infeasible.`,
 				c.local.files = append(c.local.files, args...)
 			case len(args) > 0:
 				return fmt.Errorf("%q follows no flag", args[0])
+			}
+			if err := c.local.check(cmd.Flags()); err != nil {
+				return err
 			}
 			return c.run(cmd.Context())
 		},
@@ -77,6 +83,9 @@ func (c *solveCommand) run(ctx context.Context) error {
 	}
 	for _, err := range errs {
 		c.streams.report(err)
+	}
+	if err := c.local.previous.attach(c.streams, inputs); err != nil {
+		return err
 	}
 
 	// The text of the files is garbage now, and the solver can reuse its memory.
@@ -125,7 +134,10 @@ func (c *solveCommand) solve(ctx context.Context, in input) (*report.Outcome, er
 	if terminal {
 		opts.Progress = func(progress solver.Progress) { line.update(progress) }
 	}
-	task := in.load(ctx, c.streams, opts)
+	task, err := in.loadWithLast(ctx, c.streams, opts)
+	if err != nil {
+		return nil, err
+	}
 	if task.Fault() == nil {
 		fmt.Fprint(c.streams.Err, in.describe(task.Problem, terminal))
 	}
@@ -133,7 +145,7 @@ func (c *solveCommand) solve(ctx context.Context, in input) (*report.Outcome, er
 		line = startProgress(c.streams.Err, in.problem.Name)
 		defer line.stop()
 	}
-	outcome, err := task.Solve(ctx, nil)
+	outcome, err := task.Solve(ctx, in.last.matches())
 	if err != nil {
 		return nil, err
 	}

@@ -18,28 +18,39 @@ import (
 type subjectFlags struct {
 	local   localFlags
 	kubectl *genericclioptions.ConfigFlags
+	flags   *pflag.FlagSet
 }
 
 func (f *subjectFlags) addTo(flags *pflag.FlagSet) {
+	f.flags = flags
 	f.local.addTo(flags)
 	f.kubectl = genericclioptions.NewConfigFlags(true)
 	f.kubectl.AddFlags(flags)
 }
 
-// load fails if the problem has a fault.
+// load fails if the problem has a fault. It leaves any last matching in the status.
 func (f *subjectFlags) load(ctx context.Context, streams Streams, args []string) (input, *engine.Task, error) {
 	in, err := f.read(ctx, streams, args)
 	if err != nil {
 		return in, nil, err
 	}
-	task := in.load(ctx, streams, engine.Options{})
+	task, err := in.loadWithLast(ctx, streams, engine.Options{})
+	if err != nil {
+		return in, nil, err
+	}
 	if fault := task.Fault(); fault != nil {
 		return in, nil, in.failure(fault)
+	}
+	if in.last != nil {
+		in.problem.Status.Matches = in.last.Matches
 	}
 	return in, task, nil
 }
 
 func (f *subjectFlags) read(ctx context.Context, streams Streams, args []string) (input, error) {
+	if err := f.local.check(f.flags); err != nil {
+		return input{}, err
+	}
 	if _, placement := placementName(args); placement && !f.local.given() {
 		return input{}, errNamedPlacement
 	}
@@ -74,5 +85,6 @@ func (f *subjectFlags) read(ctx context.Context, streams Streams, args []string)
 	if len(inputs) != 1 {
 		return input{}, fmt.Errorf("name one of the problems in the input: %s", strings.Join(names, ", "))
 	}
-	return inputs[0], nil
+	err := f.local.previous.attach(streams, inputs)
+	return inputs[0], err
 }
