@@ -325,22 +325,67 @@ func TestLargerProblemsWithAimsPassTheChecker(t *testing.T) {
 		if p.MaxPerPair > 3 {
 			d.enlarge(p, pick(d, 10, 1000, 1_000_000))
 		}
-		result, err := solver.Solve(t.Context(), p, solver.Options{})
-		_, infeasible := errors.AsType[*solver.InfeasibleError](err)
-		_, unbounded := errors.AsType[*solver.UnboundedError](err)
-		input, malformed := errors.AsType[*solver.InputError](err)
-		if infeasible || unbounded || malformed && input.Field == "Require" {
-			continue
+		if solvesOrRefuses(t, seed, p) {
+			solved++
 		}
-		if err == nil {
-			err = solver.Verify(t.Context(), p, result)
-		}
-		if err != nil {
-			t.Fatalf("seed %d: %v", seed, err)
-		}
-		solved++
 	}
 	if solved < *aimSeeds/100 {
+		t.Errorf("only %d problems were solved", solved)
+	}
+}
+
+// solvesOrRefuses reports whether there is a result. It must pass the checker.
+func solvesOrRefuses(t *testing.T, seed int, p *solver.Problem) bool {
+	t.Helper()
+	result, err := solver.Solve(t.Context(), p, solver.Options{})
+	_, infeasible := errors.AsType[*solver.InfeasibleError](err)
+	_, unbounded := errors.AsType[*solver.UnboundedError](err)
+	input, malformed := errors.AsType[*solver.InputError](err)
+	if infeasible || unbounded || malformed && input.Field == "Require" {
+		return false
+	}
+	if err == nil {
+		err = solver.Verify(t.Context(), p, result)
+	}
+	if err != nil {
+		t.Fatalf("seed %d: %v", seed, err)
+	}
+	return true
+}
+
+// Bounds of 0, 1 and a billion meet here. A search that moved single units would never end.
+func TestQuantitiesOfEveryMagnitude(t *testing.T) {
+	solved := 0
+	for seed := range *aimSeeds {
+		d := newDice(seed)
+		most := pick(d, 10, 1e6, 2e9)
+		p := d.withAims(d.problem(1+d.IntN(pick(d, 2, 5, 20)), 1+d.IntN(pick(d, 2, 5, 20)), d.oneIn(2)), pick(d, most/3, most, solver.Unlimited))
+		amount := func() int { return pick(d, 0, 1, d.IntN(most), d.IntN(most)/10, most) }
+		all := [][]solver.Bounds{p.Left, p.Right}
+		for _, groups := range []*solver.Groups{p.LeftGroups, p.RightGroups} {
+			if groups != nil {
+				all, groups.MaxPerPartner = append(all, groups.Bounds), pick(d, 0, amount())
+			}
+		}
+		for _, bounds := range all {
+			scale, open := pick(d, 0, 1, 1), d.oneIn(3)
+			for i := range bounds {
+				a, b := amount(), amount()
+				if bounds[i] = (solver.Bounds{Demand: scale * min(a, b), Capacity: max(a, b)}); open || d.oneIn(4) {
+					bounds[i].Capacity = solver.Unlimited
+				}
+			}
+		}
+		for i := range p.KeepQuantities {
+			p.KeepQuantities[i] = max(1, amount())
+		}
+		salt, least := d.IntN(100), pick(d, 0, 1, -3)
+		p.Costs = solver.Func(func(l, r int) int64 { return int64((l*salt+r*r*7+l*r)%7 + least) })
+		if solvesOrRefuses(t, seed, p) {
+			solved++
+		}
+	}
+	if solved < *aimSeeds/4 {
 		t.Errorf("only %d problems were solved", solved)
 	}
 }

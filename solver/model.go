@@ -46,7 +46,7 @@ func newModel(ctx context.Context, p *Problem) (*model, error) {
 	if err := p.checkOptions(); err != nil {
 		return nil, err
 	}
-	m := &model{Problem: p.withTrueCapacities(), quantities: quantities{perPair: p.unitsPerPair(), units: p.mostUnits(), surcharge: p.ChangeCost}}
+	m := &model{Problem: p.withTrueCapacities(), quantities: quantities{perPair: p.unitsPerPair(), units: max(p.mostUnits(), p.totalDemand()), surcharge: p.ChangeCost}}
 	m.BestEffort = p.BestEffort || p.FairShare
 	if p.unitsPerPair() > 1 {
 		m.ranges = map[Pair]pairRange{}

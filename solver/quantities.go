@@ -18,7 +18,8 @@ const (
 
 // quantities say how often the pairs of a model may be used.
 type quantities struct {
-	// perPair is the most for any pair, and units is enough for all of an optimal matching.
+	// perPair is the most for any pair. units is enough for all of an optimal matching, and
+	// for all demands, so that a capacity cut down to it is never what makes them fail.
 	perPair, units int
 	// ranges hold the pairs that are not like the others. They are nil if perPair is one.
 	ranges map[Pair]pairRange
@@ -104,6 +105,15 @@ func (p *Problem) mostUnits() int {
 		wanted = plus(wanted, times(max(groups.perPartner(), 0), len(groups.bounds())*len(p.bounds(side.other()))))
 	}
 	return min(room[Left], room[Right], wanted)
+}
+
+func (p *Problem) totalDemand() (sum int) {
+	for _, bounds := range [][]Bounds{p.Left, p.Right, p.LeftGroups.bounds(), p.RightGroups.bounds()} {
+		for _, b := range bounds {
+			sum = plus(sum, min(max(b.Demand, 0), Unlimited))
+		}
+	}
+	return sum
 }
 
 func (p *Problem) trueCapacity(b Bounds) int {

@@ -3,7 +3,6 @@ package source
 import (
 	"cmp"
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
@@ -125,13 +124,14 @@ func (s *selection) fieldPath(name string) *field.Path {
 	return s.path.Child("fields").Key(words.Printable(words.Cut(name, 120)))
 }
 
-// selected returns the objects of an entry by name. Unless it was listed, they are among those given.
+// selected returns the objects of an entry by name. They are those of its listing, if it has one, or else among those given.
 func (s *Set) selected(sel *selection, among map[string]client.Object) (objects []*Object, _ error) {
 	summariser, err := s.admit(sel)
 	if err != nil {
 		return nil, err
 	}
-	if listing, ok := s.listings[sel.Key()]; ok {
+	listing, listed := s.listings[sel.Key()]
+	if listed {
 		switch kind := words.Quote(sel.Kind.GroupKind().String()); {
 		case apierrors.IsForbidden(listing.Err):
 			return nil, &problem.Error{Reason: v1alpha1.ReasonSourceForbidden, Path: sel.path, Detail: "the operator lacks the right to list and watch " + kind}
@@ -139,11 +139,21 @@ func (s *Set) selected(sel *selection, among map[string]client.Object) (objects 
 			return nil, problem.NotFound(sel.path, "the cluster does not serve %s in the version %s", kind, words.Quote(sel.Kind.Version))
 		}
 		objects = slices.Clone(listing.Objects)
-	} else {
-		for object := range maps.Values(among) {
-			if sel.Selector.Matches(labels.Set(object.GetLabels())) {
-				objects = append(objects, summariser.Summarise(object))
-			}
+	}
+	// A file that is yet to be applied replaces a listed object, but has no say in its status.
+	wasReady := map[string]bool{}
+	objects = slices.DeleteFunc(objects, func(o *Object) bool {
+		_, inFile := among[o.Name].(*Document)
+		if inFile {
+			wasReady[o.Name] = o.Ready
+		}
+		return inFile
+	})
+	for name, object := range among {
+		if _, inFile := object.(*Document); (inFile || !listed) && sel.Selector.Matches(labels.Set(object.GetLabels())) {
+			summary := summariser.Summarise(object)
+			summary.Ready = summary.Ready || wasReady[name]
+			objects = append(objects, summary)
 		}
 	}
 	slices.SortFunc(objects, func(a, b *Object) int { return cmp.Compare(a.Name, b.Name) })

@@ -108,7 +108,7 @@ func (r Reader) Read(ctx context.Context, mp *v1alpha1.MatchingProblem) (*Set, e
 }
 
 func (r Reader) newSet(mp *v1alpha1.MatchingProblem) *Set {
-	return &Set{NoNodes: r.NoNodes, Grants: r.Grants, RememberedBefore: mp.Status.RememberedPoints, Now: time.Now()}
+	return &Set{NoNodes: r.NoNodes, Grants: r.Grants, HasLast: mp.Status.PairCount != nil, RememberedBefore: mp.Status.RememberedPoints, Now: time.Now()}
 }
 
 // Loader turns sources into parts of a problem, within a budget.
