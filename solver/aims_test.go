@@ -358,7 +358,7 @@ func TestQuantitiesOfEveryMagnitude(t *testing.T) {
 	solved := 0
 	for seed := range *aimSeeds {
 		d := newDice(seed)
-		most := pick(d, 10, 1e6, 2e9)
+		most := pick[int](d, 10, 1e6, 2e9)
 		p := d.withAims(d.problem(1+d.IntN(pick(d, 2, 5, 20)), 1+d.IntN(pick(d, 2, 5, 20)), d.oneIn(2)), pick(d, most/3, most, solver.Unlimited))
 		amount := func() int { return pick(d, 0, 1, d.IntN(most), d.IntN(most)/10, most) }
 		all := [][]solver.Bounds{p.Left, p.Right}

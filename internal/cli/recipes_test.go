@@ -29,6 +29,8 @@ var recipeFixtures = map[string]string{
 	"only-a.csv":   "name\na\n",
 	"cased.csv":    "Ana,p,1\nana,q,1\n",
 	"towns.csv":    "town,state,x\nSalem,OR,1\nSalem,MA,5\nLost,MA,\n",
+	"lanes.csv":    "left,right,cost,capacity\na,p,1,10\n",
+	"orders.csv":   "left,right,quantity\na,p,10\n",
 	"noise.csv":    ",p,q\na,1e-30,2e-30\nb,4e-30,900\n",
 }
 
@@ -88,6 +90,8 @@ func TestAdviceIsInTheWordsOfTheFlags(t *testing.T) {
 		"solve --matrix noise.csv":                                             "set --decimals to",
 		"solve --matrix bare.txt":                                              "hint: a point may have any number of partners here; for one each, add --one-to-one",
 		"solve --matrix wide.csv --left-capacity 1":                            "Lower --right-demand, raise --left-capacity, add to --matrix, or add --best-effort.",
+		"solve --pairs lanes.csv --max-per-pair 30":                            `column "capacity": this is not used, as a pair has no bounds of its own; to go on without it, name the other columns with --pair-columns`,
+		"solve --matrix wide.csv --require orders.csv --max-per-pair 30":       `column "quantity": this is not used`,
 		"solve --matrix bare.txt --left-demand 5":                              "a higher --max-per-pair would meet them all",
 		"solve --matrix bare.txt --maximize --max-per-pair unlimited":          "error: --max-per-pair: has no limit",
 		"solve --choices choices.csv --maximize":                               "to maximize favours the last",

@@ -59,6 +59,7 @@ func ReadTable[T any, P interface {
 func (l Loader) CostOptions(columns []string) table.CostOptions {
 	return table.CostOptions{
 		Words: l.Words, Maximize: problem.Maximizes(l.Spec), Columns: columns, Headings: [2]string{l.Left.Heading, l.Right.Heading},
+		Repeats: problem.MaxPerPair(l.Spec) > 1,
 	}
 }
 

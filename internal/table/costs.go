@@ -16,6 +16,8 @@ type CostOptions struct {
 	// Headings are what other tables call the left and the right points. Columns that
 	// are called the same are read as those.
 	Headings [2]string
+	// Repeats says that a pair may be used more than once.
+	Repeats bool
 }
 
 // NotAllowed is the cost of a pair that a table rules out.

@@ -23,6 +23,7 @@ func ReadPairList(f File, opts CostOptions, isPoint func(string) bool, limits Li
 		if opts.Columns == nil {
 			s.warnOfUnread(roles, isPoint, func(int) bool { return false })
 		}
+		s.warnOfQuantities(roles, opts)
 		var left, right nameIndex
 		t, seen := new(PairList), map[Pair]bool{}
 		for s.nextRow() {

@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -40,6 +41,7 @@ func (s *sheet) pairs(opts CostOptions) (*Pairs, error) {
 		return nil, err
 	}
 	s.numeric = func(column int) bool { return column == columns[2] }
+	s.warnOfQuantities(columns, opts)
 
 	var left, right nameIndex
 	t, advice := new(Pairs), firstCostAdvice
@@ -77,6 +79,15 @@ func (s *sheet) pairs(opts CostOptions) (*Pairs, error) {
 		t.Headings = [2]string(s.names(columns))
 	}
 	return t, s.noPairAbove(t, columns, &left, &right)
+}
+
+// warnOfQuantities looks for a column that seems to give each pair a quantity or a limit of its own.
+func (s *sheet) warnOfQuantities(read []int, opts CostOptions) {
+	for column, name := range s.header {
+		if opts.Repeats && opts.Columns == nil && !slices.Contains(read, column) && (quantityWords.in(name) || capacityWords.in(name) || demandWords.in(name)) {
+			s.warnAt(s.headerRow, column, "this is not used, as a pair has no bounds of its own; to go on without it, name the other columns with configMap.columns")
+		}
+	}
 }
 
 // pair reads the names of the current row.

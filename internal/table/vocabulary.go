@@ -30,9 +30,10 @@ var (
 		итого всего 合計 総計 合计 总计`)
 	capacityWords = wordSet(`capacity capacities cap max maximum limit seats slots places spots quota supply stock available angebot offre oferta kapazität plätze platz
 		obergrenze maximal capacité capacidad plazas cupo máximo límite capacidade vagas capacità posti massimo capaciteit plaatsen`)
-	demandWords = wordSet("demand min minimum required need needed headcount bedarf mindestens demande besoin demanda mínimo minimo domanda vraag")
-	secondWords = wordSet("second nd zweitwunsch deuxième segunda seconda tweede")
-	choiceWords = wordSet(`choice pref preference rank pick option wish first second third fourth fifth favourite favorite preferred
+	demandWords   = wordSet("demand min minimum required need needed headcount bedarf mindestens demande besoin demanda mínimo minimo domanda vraag")
+	quantityWords = wordSet("quantity qty units amount volume count menge anzahl quantité cantidad quantidade quantità aantal")
+	secondWords   = wordSet("second nd zweitwunsch deuxième segunda seconda tweede")
+	choiceWords   = wordSet(`choice pref preference rank pick option wish first second third fourth fifth favourite favorite preferred
 		backup alternate alternative ersatz wahl wunsch erstwunsch
 		zweitwunsch drittwunsch priorität choix vœu voeu opción preferencia elección escolha opção scelta keuze voorkeur`)
 )
