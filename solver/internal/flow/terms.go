@@ -124,7 +124,7 @@ func (n *network) squareRange(v int32, value int64) (lo, hi int) {
 	node := &n.nodes[v]
 	centre, width := n.chords(v)
 	flowAt := func(chord int) int {
-		chord = min(max(chord, -centre/width-1), node.hi/width+1)
+		chord = min(max(chord, -centre/width-1), (node.hi-centre)/width+1)
 		return min(max(centre+chord*width, node.lo), node.hi)
 	}
 	// A chord is worth using, or costs nothing, while 2 × chord × grain is below this, or equal to it.
