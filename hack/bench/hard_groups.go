@@ -30,5 +30,6 @@ var hardGroups = []family{
 
 // grouped gives each left point one partner, and each right point up to three.
 func grouped(n int, c costs, groups ...group) instance {
-	return instance{left: side{n, 1, 1}, right: side{n, 0, 3}, costs: c, groups: groups}
+	inTurn := &grouping{of: repeat(n, func(i int) int { return i % len(groups) }), groups: groups}
+	return instance{left: side{n, 1, 1}, right: side{n, 0, 3}, costs: c, grouped: [2]*grouping{1: inTurn}}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"iter"
 	"math"
 	"slices"
@@ -16,18 +17,31 @@ type side struct {
 	count, demand, capacity int
 }
 
-// group bounds the pairs of some right points.
+// group bounds the pairs of some points, or of one.
 type group struct {
 	demand, capacity int
 }
 
+// grouping divides a side.
+type grouping struct {
+	// of holds the group of each point.
+	of         []int
+	groups     []group
+	perPartner int
+}
+
 // instance is one generated problem. Our solver gets it as a spec, and the peers
-// as the list of its allowed pairs.
+// as a flow network.
 type instance struct {
 	left, right side
 	costs       costs
-	// Right points are dealt to the groups in turn, and must have no demand.
-	groups     []group
+	// own, unless nil, has the bounds of each point of a side. grouped may be nil too.
+	own     [2][]group
+	grouped [2]*grouping
+	// balance is that of the right side. fairShare goes with bestEffort.
+	balance    v1alpha1.Balance
+	fairShare  bool
+	perPair    int
 	maximize   bool
 	bestEffort bool
 	hungarian  bool
@@ -36,6 +50,17 @@ type instance struct {
 	// edit, unless nil, is a last change to the spec.
 	edit func(*v1alpha1.MatchingProblemSpec)
 }
+
+func (in *instance) side(s int) side { return [2]side{in.left, in.right}[s] }
+
+func (in *instance) bounds(s, point int) group {
+	if in.own[s] != nil {
+		return in.own[s][point]
+	}
+	return group{in.side(s).demand, in.side(s).capacity}
+}
+
+func (in *instance) grouping(s int) *grouping { return cmp.Or(in.grouped[s], &grouping{}) }
 
 // square returns a problem whose two sides are alike.
 func square(count, demand, capacity int, c costs) instance {
@@ -61,8 +86,8 @@ type costs interface {
 
 // isAssignment reports whether the problem is one that SciPy and POT solve: one
 // to one, on a full square matrix.
-func (in instance) isAssignment() bool {
-	return in.left == side{in.left.count, 1, 1} && in.right == in.left && in.costs.complete() && in.groups == nil
+func (in *instance) isAssignment() bool {
+	return in.left == side{in.left.count, 1, 1} && in.right == in.left && in.costs.complete() && in.grouped == [2]*grouping{}
 }
 
 // matrix has a row for each left point.

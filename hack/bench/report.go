@@ -41,13 +41,17 @@ func timeTable(s suite, earlier func() []result) table {
 			t = append(t, column{"Over " + b.name, numberWidth, func(r result) string { return ratio(r.speedup(b)) }})
 		}
 	}
-	return append(t, column{"Optimum", 12, func(r result) string {
+	t = append(t, column{"Optimum", 12, func(r result) string {
 		o, err := r.agreed()
 		if err != nil || r.failed {
 			return "FAILED"
 		}
 		return o.String()
 	}})
+	if s.described {
+		t = append(t, column{"Shape", 0, func(r result) string { return r.shape }})
+	}
+	return t
 }
 
 // processTable has the command line's time from start to exit, and the peak
@@ -116,22 +120,27 @@ func (t table) line(text func(column) string) string {
 	return "| " + strings.Join(cells, " | ") + " |"
 }
 
+// noticeable is the least time of a peer that we are meant never to exceed.
+const noticeable = 20 * time.Millisecond
+
 // summary gives the geometric mean of the speedups and the lowest of them, or
 // nothing if there are none.
 func summary(results []result, b baseline) string {
 	var speedups []float64
 	var names []string
+	slower := 0
 	for _, r := range results {
 		if s := r.speedup(b); !math.IsNaN(s) {
 			speedups, names = append(speedups, s), append(names, r.family.name)
+			slower += oneIf(s < 1 && s*r.ours.Solve.Seconds() > noticeable.Seconds())
 		}
 	}
 	if len(speedups) == 0 {
 		return ""
 	}
 	lowest := floats.MinIdx(speedups)
-	return fmt.Sprintf("Over %s, on %d of %d families: geometric mean %s, lowest %s (%s).\n",
-		b.name, len(speedups), len(results), ratio(stat.GeometricMean(speedups, nil)), ratio(speedups[lowest]), names[lowest])
+	return fmt.Sprintf("Over %s, on %d of %d families: geometric mean %s, lowest %s (%s); slower on %d of those that take it over %v.\n",
+		b.name, len(speedups), len(results), ratio(stat.GeometricMean(speedups, nil)), ratio(speedups[lowest]), names[lowest], slower, noticeable)
 }
 
 func solveTime(m measurement) string { return duration(m.Solve) }

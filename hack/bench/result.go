@@ -10,6 +10,8 @@ import (
 // result is how every solver did on one family.
 type result struct {
 	family family
+	// shape is empty unless the suite is described.
+	shape string
 	// ours is nil if it was not run, or failed.
 	ours *measurement
 	// peers is nil in a suite without peers.

@@ -81,6 +81,9 @@ func (b *benchmark) runSuite(ctx context.Context, s suite) ([]result, error) {
 
 	for _, f := range s.families {
 		r, in := result{family: f}, f.generate(newSource(b.seed, f.name))
+		if s.described {
+			r.shape = in.describe()
+		}
 		var err error
 		if s.withPeers {
 			if r.peers, err = b.measurePeers(ctx, f, in); err != nil {

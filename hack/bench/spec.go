@@ -10,6 +10,7 @@ import (
 
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/intstr"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
@@ -26,7 +27,18 @@ func newObject(name string, in instance) *v1alpha1.MatchingProblem {
 	if in.hungarian {
 		spec.Algorithm = v1alpha1.AlgorithmHungarian
 	}
-	addGroups(&spec.Right, in.groups)
+	if in.fairShare {
+		spec.OnInfeasible = v1alpha1.InfeasibleFairShare
+	}
+	if spec.Right.Balance = in.balance; in.perPair > 1 {
+		spec.MaxPerPair = new(intstr.FromInt(in.perPair))
+	}
+	for s, written := range []*v1alpha1.Side{&spec.Left, &spec.Right} {
+		for i, own := range in.own[s] {
+			written.Points[i].Demand, written.Points[i].Capacity = new(int32(own.demand)), new(int32(own.capacity))
+		}
+		addGroups(written, in.grouped[s])
+	}
 	in.costs.addTo(&spec)
 	if in.edit != nil {
 		in.edit(&spec)
@@ -49,18 +61,20 @@ func newSide(prefix string, s side) v1alpha1.Side {
 	return written
 }
 
-func addGroups(s *v1alpha1.Side, groups []group) {
-	if groups == nil {
+func addGroups(s *v1alpha1.Side, grouping *grouping) {
+	if grouping == nil {
 		return
 	}
-	s.Groups = &v1alpha1.Groups{Label: "group"}
-	for g, bounds := range groups {
+	if s.Groups = (&v1alpha1.Groups{Label: "group"}); grouping.perPartner > 0 {
+		s.Groups.MaxPerPartner = new(int32(grouping.perPartner))
+	}
+	for g, bounds := range grouping.groups {
 		s.Groups.Overrides = append(s.Groups.Overrides, v1alpha1.GroupOverride{
 			Value: strconv.Itoa(g), Demand: new(int32(bounds.demand)), Capacity: new(int32(bounds.capacity)),
 		})
 	}
 	for i := range s.Points {
-		s.Points[i].Labels = map[string]string{s.Groups.Label: strconv.Itoa(i % len(groups))}
+		s.Points[i].Labels = map[string]string{s.Groups.Label: strconv.Itoa(grouping.of[i])}
 	}
 }
 

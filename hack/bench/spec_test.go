@@ -3,7 +3,10 @@ package main
 import (
 	"bytes"
 	"encoding/binary"
-	"math"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
 	"testing"
 	"time"
 )
@@ -20,7 +23,7 @@ func TestSpecAndPeerInputAreOneProblem(t *testing.T) {
 	near := geometry{metric: euclidean, left: []point{{0}, {1}, {9}}, right: []point{{0}, {8}, {9}}, maxDistance: 6}
 	tight := side{n, 1, 1}
 
-	for name, in := range map[string]instance{
+	instances := map[string]instance{
 		"Euclidean":        square(n, 1, 2, points(euclidean, 0)),
 		"SquaredEuclidean": square(n, 1, 2, points(squaredEuclidean, 1)),
 		"Manhattan":        square(n, 1, 2, points(manhattan, 2)),
@@ -35,13 +38,19 @@ func TestSpecAndPeerInputAreOneProblem(t *testing.T) {
 		"maximize":         {left: tight, right: side{n, 0, 2}, costs: s.randomMatrix(n, n), maximize: true},
 		"groups":           grouped(n, matrix{{1, 9, 2}, {1, 8, 2}, {1, 7, 2}}, group{0, 2}, group{1, unlimited}),
 		"Hungarian":        hungarianAssign(n)(s),
-	} {
+	}
+	for i := range 200 {
+		if in := s.mix(40); in.left.count+in.right.count < 30 && in.perPair < 1000 {
+			instances[fmt.Sprint(i, " ", in.describe())] = in
+		}
+	}
+	for name, in := range instances {
 		t.Run(name, func(t *testing.T) {
 			var file bytes.Buffer
 			if err := writePeerInput(&file, in); err != nil {
 				t.Fatal(err)
 			}
-			want := enumerate(t, &file)
+			want := solveNetwork(t, &file)
 			if in.maximize {
 				want.Cost = -want.Cost
 			}
@@ -53,60 +62,60 @@ func TestSpecAndPeerInputAreOneProblem(t *testing.T) {
 	}
 }
 
-// enumerate reads a peer's input and tries every set of its pairs.
-func enumerate(t *testing.T, file *bytes.Buffer) optimum {
+// solveNetwork reads a peer's input, and sends one unit at a time along a cheapest path.
+func solveNetwork(t *testing.T, file *bytes.Buffer) (found optimum) {
 	t.Helper()
-	var header struct {
-		Sides              [2]struct{ Count, Demand, Capacity int32 }
-		BestEffort, Groups int32
-	}
-	if err := binary.Read(file, binary.NativeEndian, &header); err != nil {
+	var header struct{ Nodes, Scale int64 }
+	err := binary.Read(file, binary.NativeEndian, &header)
+	excess := make([]int64, header.Nodes)
+	err = errors.Join(err, binary.Read(file, binary.NativeEndian, excess))
+	arcs := make([]struct {
+		From, To, Capacity int32
+		Kind               arcKind
+		Cost               int64
+	}, file.Len()/24)
+	if err := errors.Join(err, binary.Read(file, binary.NativeEndian, arcs)); err != nil {
 		t.Fatal(err)
 	}
-	groups := make([]struct{ Demand, Capacity int32 }, header.Groups)
-	if err := binary.Read(file, binary.NativeEndian, groups); err != nil {
-		t.Fatal(err)
+	flows := make([]int32, len(arcs))
+	push := func(i int, amount int32) {
+		flows[i] += amount
+		excess[arcs[i].From] -= int64(amount)
+		excess[arcs[i].To] += int64(amount)
 	}
-	pairs := make([]struct {
-		Ends [2]int32
-		Cost int64
-	}, file.Len()/16)
-	if err := binary.Read(file, binary.NativeEndian, pairs); err != nil {
-		t.Fatal(err)
+	for i, a := range arcs {
+		push(i, a.Capacity*int32(oneIf(a.Cost < 0)))
 	}
-
-	best := optimum{Shortfall: math.MaxInt64}
-	for set := range 1 << len(pairs) {
-		var o optimum
-		partners := [2]map[int32]int32{{}, {}}
-		for i, p := range pairs {
-			if set>>i&1 == 1 {
-				o.Cost += p.Cost
-				partners[0][p.Ends[0]]++
-				partners[1][p.Ends[1]]++
+	for source := 0; source < len(excess); source += oneIf(excess[source] <= 0) {
+		dist, via := map[int32]int64{int32(source): 0}, map[int32]int{}
+		for changed := excess[source] > 0; changed; {
+			changed = false
+			relax := func(from, to int32, cost int64, arc int, open bool) {
+				old, reached := dist[to]
+				if d, ok := dist[from]; open && ok && (!reached || d+cost < old) {
+					dist[to], via[to], changed = d+cost, arc, true
+				}
+			}
+			for i, a := range arcs {
+				relax(a.From, a.To, a.Cost, i, flows[i] < a.Capacity)
+				relax(a.To, a.From, -a.Cost, i, flows[i] > 0)
 			}
 		}
-		fits := true
-		for i, s := range header.Sides {
-			for p := range s.Count {
-				fits = fits && partners[i][p] <= s.Capacity
-				o.Shortfall += int64(max(s.Demand-partners[i][p], 0))
-			}
+		sinks := slices.DeleteFunc(slices.Sorted(maps.Keys(dist)), func(v int32) bool { return excess[v] >= 0 })
+		if excess[source] <= 0 {
+			continue
+		} else if len(sinks) == 0 {
+			return optimum{Infeasible: true}
 		}
-		for g, bounds := range groups {
-			var count int32
-			for p := int32(g); p < header.Sides[1].Count; p += header.Groups {
-				count += partners[1][p]
-			}
-			fits = fits && count <= bounds.Capacity
-			o.Shortfall += int64(max(bounds.Demand-count, 0))
-		}
-		if fits && (o.Shortfall < best.Shortfall || o.Shortfall == best.Shortfall && o.Cost < best.Cost) {
-			best = o
+		for v := sinks[0]; int(v) != source; {
+			a := arcs[via[v]]
+			push(via[v], int32(2*oneIf(a.To == v)-1))
+			v = a.From + a.To - v
 		}
 	}
-	if best.Shortfall > 0 && header.BestEffort == 0 {
-		return optimum{Infeasible: true}
+	for i, a := range arcs {
+		found.Cost += int64(flows[i]) * (a.Cost / header.Scale) * int64(oneIf(a.Kind == pairArc))
+		found.Shortfall += int64(flows[i]) * int64(oneIf(a.Kind == unmetArc))
 	}
-	return best
+	return found
 }

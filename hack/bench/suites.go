@@ -22,6 +22,8 @@ type suite struct {
 	name string
 	// withPeers is false where the complete graph would not fit in memory.
 	withPeers bool
+	// described is for families whose names say nothing.
+	described bool
 	families  []family
 }
 
@@ -38,6 +40,7 @@ var standard = []family{
 
 var suites = []suite{
 	{name: "standard", withPeers: true, families: standard},
+	{name: "mixes", withPeers: true, described: true, families: mixes},
 	{name: "hard", withPeers: true, families: slices.Concat(hardPoints, hardTables, hardGroups)},
 	{name: "growth", families: slices.Concat(
 		series("cover", cover, 20_000, 200_000, 1_000_000),

@@ -9,16 +9,17 @@ import time
 
 import numpy as np
 
-PAIR = np.dtype([("left", "=i4"), ("right", "=i4"), ("cost", "=i8")])
+ARC = np.dtype([("fields", "=i4", 4), ("cost", "=i8")])
 
 
 def read_matrix(path):
     """Reads a row at a time, so that peak memory is the solver's and not the file's."""
     with open(path, "rb") as file:
-        n = int(np.fromfile(file, "=i4", 8)[0])
+        nodes = int(np.fromfile(file, "=i8", 2)[0])
+        n = len(np.fromfile(file, "=i8", nodes)) // 2
         costs = np.empty((n, n))
         for row in costs:
-            row[:] = np.fromfile(file, PAIR, n)["cost"]
+            row[:] = np.fromfile(file, ARC, n)["cost"]
     return costs
 
 

@@ -20,83 +20,37 @@ namespace {
 using Graph = lemon::SmartDigraph;
 using Cost = long long;
 
-struct Side {
-  int32_t count, demand, capacity;
-};
-
-struct Header {
-  Side left, right;
-  int32_t bestEffort, groups;
-};
-
-struct Group {
-  int32_t demand, capacity;
-};
-
-struct Pair {
-  int32_t left, right;
+struct Arc {
+  enum Kind : int32_t { Pair, Spare, Unmet };
+  int32_t from, to, capacity;
+  Kind kind;
   int64_t cost;
 };
 
-// Network is the smallest flow network for the problem. Demands are supplies at
-// the points and groups, so there are no lower bounds. One hub lends and takes back spare
-// capacity, and has no arc to a point that has none. A one-to-one problem is
-// thus a plain transportation problem.
+template <typename T> bool read(std::istream &in, T &value) {
+  return bool(in.read(reinterpret_cast<char *>(&value), sizeof value));
+}
+
 struct Network {
   Graph graph;
   Graph::NodeMap<int> supply{graph};
   Graph::ArcMap<int> capacity{graph};
   Graph::ArcMap<Cost> cost{graph};
-  // Arcs are numbered in this order: pairs, spare capacity, unmet demand.
-  int pairs = 0, firstUnmet = 0;
+  int64_t scale = 1;
+  int pairs = 0;
+  std::vector<Graph::Arc> unmet;
 
   explicit Network(std::istream &in) {
-    Header h;
-    in.read(reinterpret_cast<char *>(&h), sizeof h);
-    const int points = h.left.count + h.right.count, hub = points;
-    for (int v = 0; v < points; v++) {
-      supply[graph.addNode()] = v < h.left.count ? h.left.demand : -h.right.demand;
+    int64_t nodes = 0, amount = 0;
+    read(in, nodes);
+    read(in, scale);
+    for (int v = 0; v < nodes && read(in, amount); v++) supply[graph.addNode()] = amount;
+    for (Arc a; read(in, a); pairs += a.kind == Arc::Pair) {
+      const Graph::Arc arc = graph.addArc(graph.nodeFromId(a.from), graph.nodeFromId(a.to));
+      capacity[arc] = a.capacity;
+      cost[arc] = a.cost;
+      if (a.kind == Arc::Unmet) unmet.push_back(arc);
     }
-    supply[graph.addNode()] = h.right.count * h.right.demand - h.left.count * h.left.demand;
-
-    std::vector<Group> groups(h.groups);
-    for (Group &g : groups) {
-      in.read(reinterpret_cast<char *>(&g), sizeof g);
-      supply[graph.addNode()] = -g.demand;
-      supply[graph.nodeFromId(hub)] += g.demand;
-    }
-
-    Cost largest = 0;
-    for (Pair p; in.read(reinterpret_cast<char *>(&p), sizeof p); pairs++) {
-      addArc(p.left, h.left.count + p.right, 1, p.cost);
-      largest = std::max<Cost>(largest, std::abs(p.cost));
-    }
-
-    const int leftSpare = std::min(h.left.capacity, h.right.count) - h.left.demand;
-    const int rightSpare = std::min(h.right.capacity, h.left.count) - h.right.demand;
-    for (int v = 0; v < h.left.count; v++) addArc(hub, v, leftSpare, 0);
-    for (int v = h.left.count; v < points; v++) {
-      addArc(v, h.groups ? hub + 1 + (v - h.left.count) % h.groups : hub, rightSpare, 0);
-    }
-    for (int g = 0; g < h.groups; g++) {
-      addArc(hub + 1 + g, hub, std::min(groups[g].capacity, pairs) - groups[g].demand, 0);
-    }
-
-    firstUnmet = graph.arcNum();
-    if (h.bestEffort) {
-      // Unmet demand costs more than any alternating path can save.
-      const Cost penalty = (2 * std::min(h.left.count, h.right.count) + 1) * largest + 1;
-      for (int v = 0; v < h.left.count; v++) addArc(v, hub, h.left.demand, penalty);
-      for (int v = h.left.count; v < points; v++) addArc(hub, v, h.right.demand, penalty);
-      for (int g = 0; g < h.groups; g++) addArc(hub, hub + 1 + g, groups[g].demand, penalty);
-    }
-  }
-
-  void addArc(int from, int to, int room, Cost price) {
-    if (room <= 0) return;
-    const Graph::Arc arc = graph.addArc(graph.nodeFromId(from), graph.nodeFromId(to));
-    capacity[arc] = room;
-    cost[arc] = price;
   }
 };
 
@@ -111,11 +65,11 @@ template <typename Solver> void solve(const Network &net) {
   const double cpu = double(std::clock() - cpuStart) / CLOCKS_PER_SEC;
 
   Cost total = 0, shortfall = 0;
-  for (int id = 0; solved && id < net.graph.arcNum(); id++) {
+  for (int id = 0; solved && id < net.pairs; id++) {
     const Graph::Arc arc = net.graph.arcFromId(id);
-    if (id < net.pairs) total += solver.flow(arc) * net.cost[arc];
-    if (id >= net.firstUnmet) shortfall += solver.flow(arc);
+    total += solver.flow(arc) * (net.cost[arc] / net.scale);
   }
+  for (const Graph::Arc arc : net.unmet) shortfall += solved ? solver.flow(arc) : 0;
   std::cout << std::boolalpha << "{\"wall\":" << wall.count() << ",\"cpu\":" << cpu
             << ",\"infeasible\":" << !solved << ",\"cost\":" << total
             << ",\"shortfall\":" << shortfall << "}\n";
