@@ -955,8 +955,8 @@ spec:
                       --output-labels must list the kind and the key.
                     properties:
                       key:
-                        description: key is the label's. It is taken off a selected
-                          object that has no partner.
+                        description: key is the label's. It is taken off an object
+                          whose point has no partner.
                         maxLength: 317
                         minLength: 1
                         type: string
@@ -1768,7 +1768,7 @@ spec:
                       format: int32
                       type: integer
                     kind:
-                      description: kind is that of their objects.
+                      description: kind is that of their objects, with its group.
                       type: string
                     labels:
                       additionalProperties:
@@ -1781,16 +1781,16 @@ spec:
                         type: string
                       type: array
                       x-kubernetes-list-type: atomic
+                    selector:
+                      description: selector is that of their source. Points that an
+                        edit deselects have no grace period.
+                      type: string
                     side:
                       description: side is the one that they are on.
                       enum:
                       - left
                       - right
                       type: string
-                    source:
-                      description: source is the index of their entry in pointsFrom.
-                      format: int32
-                      type: integer
                     statefulSet:
                       description: statefulSet is the one that their pods belong to.
                       type: string
@@ -1798,7 +1798,6 @@ spec:
                   - kind
                   - names
                   - side
-                  - source
                   type: object
                 type: array
                 x-kubernetes-list-type: atomic

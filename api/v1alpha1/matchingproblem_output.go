@@ -41,7 +41,7 @@ type ConfigMapOutput struct {
 
 // LabelOutput is a label on the objects that one side's points come from.
 type LabelOutput struct {
-	// key is the label's. It is taken off a selected object that has no partner.
+	// key is the label's. It is taken off an object whose point has no partner.
 	// +kubebuilder:validation:MinLength=1
 	// +kubebuilder:validation:MaxLength=317
 	// +required

@@ -103,10 +103,11 @@ type MatchingProblemStatus struct {
 type RememberedPoints struct {
 	// side is the one that they are on.
 	Side SideName `json:"side"`
-	// source is the index of their entry in pointsFrom.
-	Source int32 `json:"source"`
-	// kind is that of their objects.
+	// kind is that of their objects, with its group.
 	Kind string `json:"kind"`
+	// selector is that of their source. Points that an edit deselects have no grace period.
+	// +optional
+	Selector string `json:"selector,omitempty"`
 	// names are those of the points.
 	// +listType=atomic
 	Names []string `json:"names"`

@@ -36,7 +36,12 @@ func (l *bequest) size() int { return l.matching.Bytes() + source.RememberedByte
 
 func (d *departed) add(mp *v1alpha1.MatchingProblem, slices *publish.Store) {
 	key, l := client.ObjectKeyFromObject(mp), &bequest{matching: slices.Pack(mp, mp.Status.Matches, mp.Status.Slices), remembered: mp.Status.RememberedPoints}
-	d.drop(key, func(*bequest) bool { return true })
+	d.drop(key, func(earlier *bequest) bool {
+		if len(l.matching) == 0 { // It passes on what it never got to publish.
+			l.matching, l.remembered = earlier.matching, earlier.remembered
+		}
+		return true
+	})
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if len(l.matching) == 0 || d.bytes+l.size() > maxDepartedBytes {

@@ -80,7 +80,7 @@ func (p *pass) awaitPoints(ctx context.Context, task *engine.Task, recovered []v
 	if p.mp.Status.PairCount != nil || p.succeeds || task.Fault() != nil {
 		return nil
 	}
-	point, grace := source.Awaited(task.Problem, recovered)
+	point, grace := source.Awaited(task.Problem, task.LastOrStart(recovered))
 	until := p.mp.CreationTimestamp.Add(grace)
 	if grace == 0 || !time.Now().Before(until) {
 		return nil

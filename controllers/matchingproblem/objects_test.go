@@ -207,9 +207,23 @@ func TestGracePeriodKeepsWhatWasReadOfAPoint(t *testing.T) {
 	if held := mp.Status.RememberedPoints[0]; held.AbsentSince == nil || !maps.Equal(held.Labels, map[string]string{"fee": "3"}) {
 		t.Errorf("remembered %+v", held)
 	}
-	f.edit(mp, func() { mp.Spec.Left.PointsFrom[0].Objects.GracePeriod.Duration = 3 * time.Second })
+	f.edit(mp, func() {
+		mp.Spec.Left.PointsFrom = append([]v1alpha1.PointsSource{{Pods: new(v1alpha1.ObjectSource)}}, mp.Spec.Left.PointsFrom...)
+	})
+	if f.await(mp, solved); *mp.Status.LeftCount != 2 {
+		t.Error("another source ended the grace period")
+	}
+	f.edit(mp, func() { mp.Spec.Left.PointsFrom[1].Objects.GracePeriod.Duration = 3 * time.Second })
 	f.awaitMatches(mp, "b-0:4 b-1:4")
 	f.check(admin.Delete(t.Context(), f.object(f.namespace, "b")))
+	f.awaitMatches(mp, "")
+
+	f.add(f.namespace, "c", `{"metadata":{"labels":{"fee":"5"}},"spec":{"copies":2}}`)
+	f.awaitMatches(mp, "c-0:5 c-1:5")
+	f.edit(mp, func() {
+		objects := mp.Spec.Left.PointsFrom[1].Objects
+		objects.GracePeriod.Duration, objects.Selector = time.Hour, &metav1.LabelSelector{MatchLabels: map[string]string{"fee": "6"}}
+	})
 	f.awaitMatches(mp, "")
 }
 
@@ -294,4 +308,37 @@ func TestLabelsAreRestoredAndHaveOneWriter(t *testing.T) {
 	f.check(admin.Delete(t.Context(), first))
 	f.await(second, solved)
 	f.awaitShards("a:")
+}
+
+func TestObjectsThatComeLaterKeepTheirLabels(t *testing.T) {
+	f := newTenants(t)
+	f.install(apiextensionsv1.NamespaceScoped)
+	f.permit("list", "watch", "patch")
+	broken := labelled(f.spec(9, nil))
+	broken.Allow = "nonsense"
+	f.await(f.create("broken", broken), stalled("InvalidSpec"))
+	spec := labelled(f.spec(9, func(s *v1alpha1.ObjectSource) {
+		s.ReadyOnly, s.Fields = true, &v1alpha1.Fields{"now": `object.metadata.labels[?"example.com/shard"].orValue("hidden")`}
+	}))
+	spec.Allow = `left.labels.now == "hidden"`
+	mp := f.create("m", spec)
+	f.await(mp, solved)
+	f.add(f.namespace, "unready", `{"metadata":{"labels":{"example.com/shard":"2"}}}`)
+	f.add(f.namespace, "ready", `{"metadata":{"labels":{"example.com/shard":"7"}},"status":{"conditions":[{"type":"Ready","status":"True"}]}}`)
+	f.awaitMatches(mp, "ready-7:0")
+	f.awaitShards("ready:7 unready:2")
+}
+
+func TestKindThatComesBackWithAnotherScope(t *testing.T) {
+	f := newTenants(t)
+	f.install(apiextensionsv1.NamespaceScoped)
+	f.permit("list", "watch")
+	mp := f.create("m", f.spec(1, nil))
+	f.await(mp, solved)
+	crd := &metav1.PartialObjectMetadata{ObjectMeta: metav1.ObjectMeta{Name: "tenants." + f.kind.Group}}
+	crd.SetGroupVersionKind(apiextensionsv1.SchemeGroupVersion.WithKind("CustomResourceDefinition"))
+	f.check(admin.Delete(t.Context(), crd))
+	f.await(mp, stalled("SourceNotFound"))
+	f.install(apiextensionsv1.ClusterScoped)
+	f.await(mp, solved)
 }

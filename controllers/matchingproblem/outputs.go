@@ -129,7 +129,8 @@ func (r *reconciler) onRival() handler.EventHandler {
 	return handler.Funcs{
 		DeleteFunc: func(ctx context.Context, e event.DeleteEvent, q requestQueue) { changed(ctx, e.Object, q) },
 		UpdateFunc: func(ctx context.Context, e event.UpdateEvent, q requestQueue) {
-			if e.ObjectOld.GetGeneration() != e.ObjectNew.GetGeneration() || e.ObjectOld.GetUID() != e.ObjectNew.GetUID() {
+			before, after := e.ObjectOld.(*v1alpha1.MatchingProblem), e.ObjectNew.(*v1alpha1.MatchingProblem)
+			if before.Generation != after.Generation || before.UID != after.UID || output.NeverWrote(before) != output.NeverWrote(after) {
 				changed(ctx, e.ObjectOld, q)
 			}
 		},

@@ -155,6 +155,9 @@ func TestReplacingByForceKeepsEveryPair(t *testing.T) {
 		mp := b.problem.DeepCopy()
 		f.check(admin.Delete(t.Context(), mp))
 		f.awaitNoSlices()
+		mistake := f.create(mp.Name, sharded(0, 0))
+		f.await(mistake, stalled("Infeasible"))
+		f.check(admin.Delete(t.Context(), mistake))
 		f.recreate(mp)
 		f.awaitKept(mp, b)
 	}
@@ -230,14 +233,24 @@ func TestRestoreWaitsForTheWorkers(t *testing.T) {
 	}
 	b := backup{mp.DeepCopy(), []client.Object{f.configMap(outputName)}, mp.Status.Matches}
 
-	f = newFixture(t)
-	f.restoreOwned(b)
-	f.recreate(mp)
-	for _, name := range slices.Sorted(slices.Values(workers)) {
-		f.await(mp, solving)
-		f.wantMessage(mp, "Waiting for the right point")
-		addWorker(f, name)
-		f.drain()
+	for _, fromTable := range []bool{false, true} {
+		f, mp = newFixture(t), b.problem.DeepCopy()
+		if fromTable {
+			rows := "left,right\n"
+			for _, m := range b.matches {
+				rows += m.Left + "," + m.Right + "\n"
+			}
+			mp.Spec.StartFrom = &v1alpha1.TableSource{ConfigMap: v1alpha1.ConfigMapKey{Name: f.createTable(f.namespace, "start", rows).Name, Key: tableKey}}
+		} else {
+			f.restoreOwned(b)
+		}
+		f.recreate(mp)
+		for _, name := range slices.Sorted(slices.Values(workers)) {
+			f.await(mp, solving)
+			f.wantMessage(mp, "Waiting for the right point")
+			addWorker(f, name)
+			f.drain()
+		}
+		f.awaitKept(mp, b)
 	}
-	f.awaitKept(mp, b)
 }

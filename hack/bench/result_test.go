@@ -56,8 +56,8 @@ func someResults() []result {
 
 func TestSummary(t *testing.T) {
 	for i, want := range []string{
-		"Over fastest peer, on 2 of 3 families: geometric mean 2.00×, lowest 2.00× (first).\n",
-		"Over LEMON, on 2 of 3 families: geometric mean 4.00×, lowest 2.00× (second).\n",
+		"Over fastest peer, on 2 of 3 families: geometric mean 2.00×, lowest 2.00× (first); slower on 0 of those that take it over 20ms.\n",
+		"Over LEMON, on 2 of 3 families: geometric mean 4.00×, lowest 2.00× (second); slower on 0 of those that take it over 20ms.\n",
 	} {
 		if got := summary(someResults(), baselines[i]); got != want {
 			t.Errorf("got %q, want %q", got, want)

@@ -168,10 +168,7 @@ func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outc
 	if t.fault != nil {
 		return nil, t.fault
 	}
-	if len(last) == 0 {
-		last = t.start.Matches
-	}
-	s, err := t.newSearch(last)
+	s, err := t.newSearch(t.WithLabelled(t.LastOrStart(last)))
 	if err != nil {
 		return nil, err
 	}
@@ -182,6 +179,14 @@ func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outc
 	}
 	outcome := report.Solved(t.Problem, solved.Result, solved.Places, solved.Notes, time.Since(start))
 	return outcome, output.CheckAnswer(t.Problem, outcome.Answer.Matches)
+}
+
+// LastOrStart returns the last matching or, if that is empty, the pairs of startFrom.
+func (t *Task) LastOrStart(last []v1alpha1.Match) []v1alpha1.Match {
+	if len(last) == 0 {
+		return t.start.Matches
+	}
+	return last
 }
 
 func (t *Task) timeout() time.Duration {

@@ -43,14 +43,6 @@ func sideOf(p *problem.Problem, name v1alpha1.SideName) *problem.Side {
 	return p.Right
 }
 
-// ends returns the point of a match on the given side, and its partner.
-func ends(m v1alpha1.Match, side v1alpha1.SideName) (own, partner string) {
-	if side == v1alpha1.SideLeft {
-		return m.Left, m.Right
-	}
-	return m.Right, m.Left
-}
-
 func fault(reason string, path *field.Path, format string, args ...any) error {
 	return &problem.Error{Reason: reason, Path: path, Detail: fmt.Sprintf(format, args...)}
 }
@@ -123,7 +115,7 @@ func pointNames(p *problem.Problem, side v1alpha1.SideName) (names []string) {
 func partners(out *v1alpha1.LabelOutput, matches []v1alpha1.Match, isObject func(string) bool) (map[string]string, error) {
 	values := map[string]string{}
 	for _, m := range matches {
-		own, partner := ends(m, out.Side)
+		own, partner := problem.Ends(m, out.Side)
 		switch first := values[own]; {
 		case !isObject(own):
 			continue

@@ -9,12 +9,14 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/apimachinery/pkg/util/wait"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/source"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
@@ -30,7 +32,7 @@ const (
 func FromLabels(mp *v1alpha1.MatchingProblem, targets []source.Target) (matches []v1alpha1.Match) {
 	for _, target := range targets {
 		if out := labelOf(&mp.Spec); target.Labels[out.Key] != "" {
-			matches = append(matches, match(out.Side, target.Name, target.Labels[out.Key]))
+			matches = append(matches, problem.MatchOn(out.Side, target.Name, target.Labels[out.Key]))
 		}
 	}
 	return matches
@@ -49,7 +51,7 @@ func (w *Writer) labelConflict(ctx context.Context, mp *v1alpha1.MatchingProblem
 		return cmp.Or(a.CreationTimestamp.Compare(b.CreationTimestamp.Time), cmp.Compare(a.Namespace, b.Namespace), cmp.Compare(a.Name, b.Name))
 	}
 	for _, rival := range slices.SortedFunc(slices.Values(rivals.Items), byAge) {
-		if byAge(rival, *mp) >= 0 || client.ObjectKeyFromObject(&rival) == client.ObjectKeyFromObject(mp) {
+		if byAge(rival, *mp) >= 0 || NeverWrote(&rival) || client.ObjectKeyFromObject(&rival) == client.ObjectKeyFromObject(mp) {
 			continue
 		}
 		if shared := source.FirstLabelled(&rival, targets); shared != nil {
@@ -61,6 +63,11 @@ func (w *Writer) labelConflict(ctx context.Context, mp *v1alpha1.MatchingProblem
 		}
 	}
 	return nil
+}
+
+// NeverWrote holds for a problem that has failed, and has no last good matching.
+func NeverWrote(mp *v1alpha1.MatchingProblem) bool {
+	return mp.Status.PairCount == nil && meta.IsStatusConditionFalse(mp.Status.Conditions, v1alpha1.ConditionReady)
 }
 
 func (w *Writer) writeLabels(ctx context.Context, mp *v1alpha1.MatchingProblem, m Matching) error {
@@ -79,7 +86,7 @@ func (w *Writer) writeLabels(ctx context.Context, mp *v1alpha1.MatchingProblem, 
 	isRight := func(t source.Target) bool {
 		have, labelled := t.Labels[out.Key]
 		want, paired := values[t.Name]
-		return have == want && labelled == paired || !paired && (m.Problem == nil || !isTarget[t.Name])
+		return have == want && labelled == paired || !paired && (m.Problem == nil || sideOf(m.Problem, out.Side).Find(t.Name) == problem.Absent)
 	}
 	wrong := slices.DeleteFunc(slices.Clone(m.Targets), isRight)
 	if len(wrong) == 0 {

@@ -9,6 +9,7 @@ import (
 	corev1 "k8s.io/api/core/v1"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 )
 
@@ -28,7 +29,7 @@ func render(out *v1alpha1.ConfigMapOutput, matches []v1alpha1.Match, keys []stri
 	tooLarge := fault(v1alpha1.ReasonInvalidOutput, configMapPath,
 		"the %d pairs take more than the 1 MiB that a ConfigMap holds; use shorter names, or read them from the status", len(matches))
 	for _, m := range matches {
-		own, line := ends(m, out.By)
+		own, line := problem.Ends(m, out.By)
 		if breaksLine(line) {
 			return nil, fault(v1alpha1.ReasonInvalidOutput, configMapPath, "the name %s has a line break or a tab, so it cannot be one line", words.Quote(line))
 		}
@@ -59,7 +60,7 @@ func parse(by v1alpha1.SideName, data map[string]string) (matches []v1alpha1.Mat
 	for _, key := range slices.Sorted(maps.Keys(data)) {
 		for line := range strings.Lines(data[key]) {
 			partner, units, _ := strings.Cut(strings.TrimRight(line, "\r\n"), "\t")
-			m := match(by, key, partner)
+			m := problem.MatchOn(by, key, partner)
 			if quantity, err := strconv.ParseUint(units, 10, 31); err == nil && quantity > 1 {
 				m.Quantity = int32(quantity)
 			}
@@ -67,10 +68,4 @@ func parse(by v1alpha1.SideName, data map[string]string) (matches []v1alpha1.Mat
 		}
 	}
 	return matches
-}
-
-// match undoes ends.
-func match(side v1alpha1.SideName, own, partner string) v1alpha1.Match {
-	left, right := ends(v1alpha1.Match{Left: own, Right: partner}, side)
-	return v1alpha1.Match{Left: left, Right: right}
 }

@@ -24,6 +24,8 @@ type Problem struct {
 	RequireOrigins []Origin
 	// ForbidRows and RequireRows are the pairs of forbidFrom and requireFrom.
 	ForbidRows, RequireRows []Row
+	// Labelled are the pairs that the output label states now.
+	Labelled []v1alpha1.Match
 	// Remembered are the points of the sources with a grace period.
 	Remembered []v1alpha1.RememberedPoints
 	// Warnings are about input that could have been meant in another way.
@@ -163,6 +165,36 @@ func (p *Problem) Pairs(matches []v1alpha1.Match) (pairs []solver.Pair, quantiti
 		}
 	}
 	return pairs, quantities
+}
+
+// Ends returns the point of a match on the given side, and its partner.
+func Ends(m v1alpha1.Match, side v1alpha1.SideName) (own, partner string) {
+	if side == v1alpha1.SideLeft {
+		return m.Left, m.Right
+	}
+	return m.Right, m.Left
+}
+
+// MatchOn undoes Ends.
+func MatchOn(side v1alpha1.SideName, own, partner string) v1alpha1.Match {
+	left, right := Ends(v1alpha1.Match{Left: own, Right: partner}, side)
+	return v1alpha1.Match{Left: left, Right: right}
+}
+
+// WithLabelled adds to a last matching the labels of the objects that it does not name.
+func (p *Problem) WithLabelled(last []v1alpha1.Match) []v1alpha1.Match {
+	if len(p.Labelled) == 0 {
+		return last
+	}
+	side, named := p.Spec.Output.Label.Side, map[string]bool{}
+	for _, m := range last {
+		own, _ := Ends(m, side)
+		named[own] = true
+	}
+	return slices.Concat(last, slices.DeleteFunc(slices.Clone(p.Labelled), func(m v1alpha1.Match) bool {
+		own, _ := Ends(m, side)
+		return named[own]
+	}))
 }
 
 // Names returns a pair as the spec would name it.

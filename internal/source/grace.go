@@ -29,7 +29,7 @@ var statefulSetQuery = Query{Kind: statefulSetKind, Selector: labels.Everything(
 func (s *selection) followsStatefulSets() bool { return s.grace > 0 && s.Kind == podKind }
 
 func (s *selection) remembers(side v1alpha1.SideName, points *v1alpha1.RememberedPoints) bool {
-	return points.Side == side && int(points.Source) == s.index && points.Kind == s.Kind.Kind
+	return points.Side == side && points.Kind == s.Kind.GroupKind().String() && points.Selector == s.Selector.String()
 }
 
 // withGrace returns the members that are there, and the remembered ones that may still come
@@ -90,7 +90,7 @@ func (l *pointLoader) remember(sel *selection, members []member, absentSince map
 		read := maps.Clone(m.Labels)
 		maps.DeleteFunc(read, func(key, _ string) bool { return !l.columns.Uses(key) })
 		alike := v1alpha1.RememberedPoints{
-			Side: l.side.Name, Source: int32(sel.index), Kind: sel.Kind.Kind,
+			Side: l.side.Name, Kind: sel.Kind.GroupKind().String(), Selector: sel.Selector.String(),
 			AbsentSince: absentSince[m.Name], StatefulSet: m.statefulSet, Labels: read, Demand: m.Demand, Capacity: m.Capacity,
 		}
 		key := jsonOf(alike)
@@ -122,14 +122,13 @@ func jsonOf(points v1alpha1.RememberedPoints) string {
 
 // GraceEnds returns when the first of the grace periods in the status does, if one is running.
 func GraceEnds(mp *v1alpha1.MatchingProblem) (first time.Time, running bool) {
-	for _, known := range mp.Status.RememberedPoints {
-		entries := sideOf(&mp.Spec, known.Side).PointsFrom
-		if known.AbsentSince == nil || known.Source < 0 || int(known.Source) >= len(entries) {
-			continue
-		}
-		if sel := newSelection(problem.SpecPath, &entries[known.Source]); sel != nil {
-			if end := known.AbsentSince.Add(sel.grace); !running || end.Before(first) {
-				first, running = end, true
+	absent := slices.DeleteFunc(slices.Clone(mp.Status.RememberedPoints), func(p v1alpha1.RememberedPoints) bool { return p.AbsentSince == nil })
+	for i := 0; i < len(sideNames) && len(absent) > 0; i++ {
+		for _, sel := range selections(&mp.Spec, sideNames[i]) {
+			for j := 0; j < len(absent) && sel.grace > 0 && sel.fault == nil; j++ {
+				if end := absent[j].AbsentSince.Add(sel.grace); sel.remembers(sideNames[i], &absent[j]) && (!running || end.Before(first)) {
+					first, running = end, true
+				}
 			}
 		}
 	}

@@ -80,7 +80,7 @@ func NewSummariser(q Query) (*Summariser, error) {
 	return s, nil
 }
 
-// Summarise needs an unstructured object or a Document if the query has fields.
+// Summarise needs a Document, or an unstructured object that it may change, if the query has fields.
 func (s *Summariser) Summarise(object client.Object) *Object {
 	if document, ok := object.(*Document); ok && (s.query.Ready || len(s.fields) > 0) {
 		if whole := new(unstructured.Unstructured); whole.UnmarshalJSON(document.JSON) == nil {
@@ -94,6 +94,7 @@ func (s *Summariser) Summarise(object client.Object) *Object {
 		return summary
 	}
 	summary.Fields = map[string]string{}
+	unstructured.RemoveNestedField(whole.Object, "metadata", "labels", s.query.Hidden)
 	for _, name := range slices.Sorted(maps.Keys(s.fields)) {
 		text, ok, err := s.fields[name].Text(whole)
 		if err != nil {

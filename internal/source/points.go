@@ -73,6 +73,9 @@ func (l *pointLoader) addObjects(sel *selection) error {
 	if err := cmp.Or(err, l.mayLabel(l.Spec, l.side.Name, sel)); err != nil {
 		return err
 	}
+	if _, listed := l.listings[sel.Key()]; sel.listed && !listed && len(l.objects[kind]) == 0 {
+		l.Warn(sel.path, "the files have no %s", words.Quote(kind.String()))
+	}
 	l.side.Live = true
 	var members []member
 	for _, object := range objects {
@@ -112,6 +115,9 @@ func (l *pointLoader) pointOf(sel *selection, object *Object) (v1alpha1.Point, e
 	point.Labels = make(map[string]string, len(object.Labels)+len(object.Fields))
 	maps.Copy(point.Labels, object.Labels)
 	if output != nil {
+		if partner := point.Labels[output.Key]; partner != "" {
+			l.Labelled = append(l.Labelled, problem.MatchOn(l.side.Name, object.Name, partner))
+		}
 		delete(point.Labels, output.Key) // An answer must not feed on itself.
 	}
 	bounds := map[string]**int32{"demand": &point.Demand, "capacity": &point.Capacity}

@@ -24,11 +24,13 @@ type Query struct {
 	// Ready asks whether the objects are.
 	Ready  bool
 	Fields v1alpha1.Fields
+	// Hidden is a label that the fields do not see.
+	Hidden string
 }
 
 // Key is the same for queries that ask the same of one namespace.
 func (q Query) Key() string {
-	return fmt.Sprintf("%q %q %t %q", q.Kind, q.Selector, q.Ready, q.Fields)
+	return fmt.Sprintf("%q %q %t %q %q", q.Kind, q.Selector, q.Ready, q.Fields, q.Hidden)
 }
 
 // MetadataOnly reports whether the objects' metadata is enough to answer it.

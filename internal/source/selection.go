@@ -10,6 +10,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/runtime/schema"
+	"k8s.io/apimachinery/pkg/util/validation"
 	"k8s.io/apimachinery/pkg/util/validation/field"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
@@ -29,7 +30,6 @@ type selection struct {
 	Query
 
 	path  *field.Path
-	index int
 	grace time.Duration
 	// listed says that the kind must be among the grants.
 	listed bool
@@ -57,7 +57,11 @@ func selections(spec *v1alpha1.MatchingProblemSpec, side v1alpha1.SideName) (all
 		if s == nil {
 			continue
 		}
-		if s.index = i; s.watched() || s.grace > 0 || labelOutput(spec, side) != nil {
+		output := labelOutput(spec, side)
+		if output != nil && len(s.Fields) > 0 {
+			s.Hidden = output.Key
+		}
+		if s.watched() || s.grace > 0 || output != nil {
 			if costly++; costly > maxCostly {
 				s.fault = problem.Invalid(s.path, "a side may have at most %d sources with objects, fields, a gracePeriod or an output label", maxCostly)
 			}
@@ -77,7 +81,7 @@ func newSelection(path *field.Path, entry *v1alpha1.PointsSource) *selection {
 	case entry.Objects != nil:
 		s.path, s.listed, given = path.Child("objects"), true, &entry.Objects.ObjectSource
 		s.Kind = schema.FromAPIVersionAndKind(entry.Objects.APIVersion, entry.Objects.Kind)
-		if s.Kind.Version == "" {
+		if len(validation.IsDNS1035Label(s.Kind.Version)) > 0 {
 			s.fault = problem.Invalid(s.path.Child("apiVersion"), "must be a group and a version, such as apps/v1, or else v1")
 		}
 	default:

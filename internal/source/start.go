@@ -15,7 +15,7 @@ import (
 
 // Start is what spec.startFrom gives.
 type Start struct {
-	// Matches are the pairs whose points the problem has.
+	// Matches may name points that the problem lacks.
 	Matches []v1alpha1.Match
 	// Warnings are those of the problem's that are about the table.
 	Warnings []string
@@ -58,7 +58,6 @@ func (l Loader) LoadStart(ctx context.Context) (Start, error) {
 	if misfit := Misfit(l.Problem, matches); misfit != "" {
 		l.Warn(path, "%s: %s", at.File, misfit)
 	}
-	matches = slices.DeleteFunc(matches, func(m v1alpha1.Match) bool { return !hasPair(l.Problem, m.Left, m.Right) })
 	return Start{Matches: matches, Warnings: l.Warnings[earlierWarnings:]}, nil
 }
 

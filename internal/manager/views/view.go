@@ -2,6 +2,8 @@ package views
 
 import (
 	"context"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -135,19 +137,25 @@ func listWatch[List runtime.Object](r resource[List], selector string, fail func
 
 func (w *view) informerOptions(fail func(error)) (options cache.InformerOptions, _ error) {
 	q := w.query
-	mapping, err := w.all.mapper.RESTMapping(q.Kind.GroupKind(), q.Kind.Version)
+	// The manager's RESTMapper would remember a CRD that has since been made anew.
+	served, err := w.all.served.ServerResourcesForGroupVersion(q.Kind.GroupVersion().String())
 	if err != nil {
 		return options, err
 	}
-	if mapping.Scope.Name() == meta.RESTScopeNameRoot {
+	i := slices.IndexFunc(served.APIResources, func(r metav1.APIResource) bool { return r.Kind == q.Kind.Kind && !strings.Contains(r.Name, "/") })
+	if i < 0 {
+		return options, &meta.NoKindMatchError{GroupKind: q.Kind.GroupKind()}
+	}
+	name := q.Kind.GroupVersion().WithResource(served.APIResources[i].Name)
+	if !served.APIResources[i].Namespaced {
 		q.Namespace = metav1.NamespaceAll
 	}
 	if q.MetadataOnly() {
 		options.ObjectType = new(metav1.PartialObjectMetadata)
-		options.ListerWatcher = listWatch(w.all.metadata.Resource(mapping.Resource).Namespace(q.Namespace), q.Selector.String(), fail)
+		options.ListerWatcher = listWatch(w.all.metadata.Resource(name).Namespace(q.Namespace), q.Selector.String(), fail)
 	} else {
 		options.ObjectType = new(unstructured.Unstructured)
-		options.ListerWatcher = listWatch(w.all.whole.Resource(mapping.Resource).Namespace(q.Namespace), q.Selector.String(), fail)
+		options.ListerWatcher = listWatch(w.all.whole.Resource(name).Namespace(q.Namespace), q.Selector.String(), fail)
 	}
 	summariser, err := source.NewSummariser(q)
 	options.Transform = func(object any) (any, error) {

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/client-go/discovery"
 	"k8s.io/client-go/dynamic"
 	"k8s.io/client-go/metadata"
 	ctrl "sigs.k8s.io/controller-runtime"
@@ -29,7 +29,7 @@ var ErrFilling = errors.New("a watch has yet to list its objects")
 type Views struct {
 	whole    dynamic.Interface
 	metadata metadata.Interface
-	mapper   meta.RESTMapper
+	served   discovery.ServerResourcesInterface
 	// start runs a view until the controller stops, or until the function that it returns is called.
 	start   func(*view) (stop func())
 	changed func(client.ObjectKey)
@@ -43,11 +43,12 @@ type viewKey struct{ namespace, query string }
 
 // New returns views that use the manager's connection.
 func New(mgr ctrl.Manager) (*Views, error) {
-	v := &Views{mapper: mgr.GetRESTMapper(), views: map[viewKey]*view{}, byUser: map[client.ObjectKey][]viewKey{}}
-	var wholeErr, metadataErr error
+	v := &Views{views: map[viewKey]*view{}, byUser: map[client.ObjectKey][]viewKey{}}
+	var wholeErr, metadataErr, servedErr error
 	v.whole, wholeErr = dynamic.NewForConfigAndClient(mgr.GetConfig(), mgr.GetHTTPClient())
 	v.metadata, metadataErr = metadata.NewForConfigAndClient(mgr.GetConfig(), mgr.GetHTTPClient())
-	return v, errors.Join(wholeErr, metadataErr)
+	v.served, servedErr = discovery.NewDiscoveryClientForConfig(mgr.GetConfig())
+	return v, errors.Join(wholeErr, metadataErr, servedErr)
 }
 
 // Start must come before any query. changed is then called with each user of a view that changes.
