@@ -106,6 +106,9 @@ func (pn *pinner) share(b *batch) bool {
 			pn.reserve(s, 1)
 		}
 	}()
+	if b.safe && b.width() == 1 && pn.crowdedOut(b, ch) {
+		return true
+	}
 	if len(ch.usable) == 0 {
 		return false
 	}
@@ -143,6 +146,18 @@ func (pn *pinner) share(b *batch) bool {
 		pn.reserved[set.nodes[0]] += count
 	}
 	return true
+}
+
+// crowdedOut reports whether a node is closed to the batch while pods that may go to it are about
+// to be bound. It could be the only one that a rule which we do not evaluate allows.
+func (pn *pinner) crowdedOut(b *batch, ch *choice) bool {
+	c := b.class.cohort
+	for set, pods := range pn.ledger.of(c).sets {
+		if len(pods) > 0 && slices.ContainsFunc(set.nodes, func(n int) bool { return ch.suits[n] && pn.ledger.headroom(c, n) == 0 }) {
+			return true
+		}
+	}
+	return false
 }
 
 // express writes the nodes that suit some pods as a term. It prefers to name the

@@ -149,3 +149,22 @@ func TestRoomOfATerminatingPodIsKeptForItsSuccessor(t *testing.T) {
 		t.Error("the nomination outlasted the seat")
 	}
 }
+
+func TestPodsWithRulesOfTheirOwnWaitForEverySafeNode(t *testing.T) {
+	w := newWorld(t)
+	w.perNode(0, 2)
+	for _, name := range []string{"a1", "a2", "b1"} {
+		w.node(name, 8, corev1.LabelTopologyZone+"="+name[:1])
+	}
+	pods := []*corev1.Pod{w.pod(), w.pod(), w.pod()}
+	for _, p := range pods {
+		p.Spec.Affinity = &corev1.Affinity{PodAffinity: &corev1.PodAffinity{RequiredDuringSchedulingIgnoredDuringExecution: []corev1.PodAffinityTerm{{
+			TopologyKey: corev1.LabelTopologyZone, LabelSelector: &metav1.LabelSelector{MatchLabels: p.Labels},
+		}}}}
+	}
+	w.wantSets("a1,a2,b1 a1,a2,b1")
+	bind(pods[0], "a1")
+	w.wantSets("") // The second may yet go to a2, and leave a1 to the third.
+	bind(pods[1], "a2")
+	w.wantSets("a1,a2,b1")
+}
