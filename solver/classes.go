@@ -42,6 +42,9 @@ func (m *model) classify(ctx context.Context, costs *cost.Table, merge bool) (fo
 	if err != nil {
 		return found, err
 	}
+	if _, stored := costs.Base.(*cost.Matrix); stored && mostlyDistinct(duplicates[Right]) {
+		duplicates[Right] = cost.All(costs.Cols) // To merge them would take a copy of the matrix.
+	}
 	err = par.Each(ctx, 2, 100*(costs.Rows+costs.Cols), func(s int) error {
 		side := Side(s)
 		representatives := m.representatives(side, duplicates[side], costs.Listed)
@@ -72,6 +75,16 @@ func (m *model) classify(ctx context.Context, costs *cost.Table, merge bool) (fo
 		return ctx.Err()
 	})
 	return found, err
+}
+
+func mostlyDistinct(firsts []int32) bool {
+	repeats := 0
+	for i, first := range firsts {
+		if int(first) != i {
+			repeats++
+		}
+	}
+	return 3*repeats < len(firsts)
 }
 
 // representatives returns, for each point, the first with the same costs, bounds, term and

@@ -101,7 +101,7 @@ func (n *network) discharge(v int32) {
 		if n.excess[v] == 1 && n.dischargeOne(v) {
 			return
 		}
-		if n.excess[v] > 0 && n.floorReducedCost(v) == 0 {
+		if n.excess[v] > 0 && n.floorReducedCost(v) == 0 && !n.fillTight(v) {
 			n.growCandidates(v)
 		}
 		unlisted, headroom := n.floorReducedCost(v), n.ceiling()-n.prices[v]
@@ -123,6 +123,29 @@ func (n *network) discharge(v int32) {
 			return
 		}
 	}
+}
+
+// fillTight sends the excess of a row at its floor along tight arcs, to columns that can keep it or
+// pass it to their parents. It reports whether that was all, so that it needs no more candidates.
+func (n *network) fillTight(v int32) bool {
+	node := &n.nodes[v]
+	for at := node.open - 1; at >= 0 && n.excess[v] > 0; at-- {
+		a := node.arcs[at]
+		if a.cost+n.prices[a.to] != n.prices[v] {
+			continue
+		}
+		room := -n.excess[a.to]
+		if cost, residual := n.treeArc(a.to, true); cost+n.prices[n.nodes[a.to].parent] == n.prices[a.to] {
+			room += max(0, residual)
+		}
+		if room > 0 {
+			n.pushPair(v, at, int32(min(room, n.excess[v], int(a.residual))))
+			n.activate(a.to, true)
+			node.closeIfFull(at)
+		}
+	}
+	n.work += 3 * int(node.open)
+	return n.excess[v] == 0
 }
 
 // dischargeOne is discharge for its commonest case: one unit of excess, and one

@@ -50,12 +50,21 @@ func (n *network) routeViaGroups(groups []int32) error {
 		}
 		// One path moves the prices toward a real deficit, or shows that there is none.
 		before := n.work
-		if _, _, err = n.augmentFrom(fullest); err != nil {
+		var reducedCost int64
+		if reducedCost, err = n.augmentFrom(fullest); err != nil {
 			break
 		}
 		ofPaths += n.work - before
+		if reducedCost <= 1 {
+			if _, _, err = n.sendAllTight(slices.Clone(groups), effort{ofPaths / paths, minBulkExcess}); err != nil {
+				break
+			}
+		}
 		left, _ := n.imbalance()
 		if spent/(total-left+total/8+1) > ofPaths/paths {
+			break
+		}
+		if !slices.ContainsFunc(groups, func(g int32) bool { return n.excess[g] >= minBulkExcess }) {
 			break
 		}
 		before, last, share = n.work, left, share || 3*left > 2*last

@@ -37,7 +37,7 @@ func (p *Problem) hasLimits() bool { return p.Rows.Limits.Max > 0 || p.Cols.Limi
 // of its point, whose price it would share.
 //
 // Only route makes such nodes during a pass, and it moves arcs as it does. So while
-// active is set, flow goes by single paths: no discharging, and no augmentTight.
+// active is set, there is no discharging.
 type limits struct {
 	net *network
 	// active says that the problem has limits.

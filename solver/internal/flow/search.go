@@ -30,6 +30,7 @@ type search struct {
 	closed int
 
 	path    []int32
+	atFloor []int32
 	shorter []entry
 }
 
@@ -37,6 +38,8 @@ type label struct {
 	from int32
 	// queries counts the queries for this row in this search.
 	queries int32
+	// depth is for sendTight, as are the next child and the next arc to try.
+	depth, child, arc int32
 }
 
 // Among nodes at one distance, a floor at that distance is expanded after
@@ -117,6 +120,7 @@ func (n *network) settle(v int32) {
 		cost, residual := n.treeArc(v, true)
 		if residual > 0 {
 			n.relax(v, node.parent, cost)
+			n.lookPastGroup(node.parent)
 			if n.search.sinkDist == n.search.radius {
 				return
 			}
@@ -130,6 +134,13 @@ func (n *network) settle(v int32) {
 		n.work += 5
 	}
 	n.relaxPairs(v)
+}
+
+// lookPastGroup ends a search at the hub without first following the pairs of the group's point.
+func (n *network) lookPastGroup(v int32) {
+	if v >= n.firstGroup() && v < n.hub && n.search.dists[v] == n.search.radius && n.isTight(v, n.hub, v) {
+		n.relax(v, n.hub, n.prices[v])
+	}
 }
 
 // fewArcs are followed faster one by one than through shorterArcs.
