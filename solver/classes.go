@@ -55,11 +55,10 @@ func (m *model) classify(ctx context.Context, costs *cost.Table, merge bool) (fo
 			}
 		}
 		if points, ok := costs.Base.(*cost.Points); ok {
-			cloud := points.Rows
-			if side == Right {
-				cloud = points.Cols
+			if side == Left {
+				points = points.Transposed()
 			}
-			order, err := cloud.Subset(firsts).Order(ctx, 4)
+			order, err := points.OrderCols(ctx, firsts, 4)
 			if err != nil {
 				return err
 			}

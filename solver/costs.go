@@ -5,7 +5,7 @@ import "math"
 // Forbidden stands in place of a cost for a pair that is not allowed.
 const Forbidden int64 = math.MaxInt64
 
-// Costs is one of Matrix, FloatMatrix, Sparse, Points and Func.
+// Costs is one of Matrix, FloatMatrix, Sparse, Points, RuledPoints and Func.
 type Costs interface {
 	isCosts()
 }

@@ -41,8 +41,11 @@ func newTable(ctx context.Context, p *Problem, limit int64) (t *cost.Table, larg
 		largest, err = costs.fill(t, limit)
 	case Points:
 		t.Base, largest, err = costs.base(t.Rows, t.Cols, limit)
+	case RuledPoints:
+		t.Base, err = costs.base(t, limit)
+		largest = costs.Largest
 	default:
-		err = &InputError{"Costs", -1, "must be a Matrix, FloatMatrix, Sparse, Points or Func"}
+		err = &InputError{"Costs", -1, "must be a Matrix, FloatMatrix, Sparse, Points, RuledPoints or Func"}
 	}
 	return t, largest, err
 }
@@ -168,15 +171,19 @@ func (s Sparse) last(pair Pair) (at int) {
 }
 
 func (p Points) base(rows, cols int, limit int64) (cost.Base, int64, error) {
-	if err := checkLength("Costs.Left", len(p.Left), rows); err != nil {
-		return nil, 0, err
-	}
-	if err := checkLength("Costs.Right", len(p.Right), cols); err != nil {
-		return nil, 0, err
-	}
-	s, err := p.space()
+	s, err := p.spaceFor(rows, cols)
 	if err != nil {
 		return nil, 0, err
 	}
 	return s.base(limit)
+}
+
+func (p Points) spaceFor(rows, cols int) (*space, error) {
+	if err := checkLength("Costs.Left", len(p.Left), rows); err != nil {
+		return nil, err
+	}
+	if err := checkLength("Costs.Right", len(p.Right), cols); err != nil {
+		return nil, err
+	}
+	return p.space()
 }

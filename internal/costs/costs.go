@@ -136,7 +136,11 @@ func (c *Costs) Solve(ctx context.Context, p *problem.Problem, b *budget.Budget,
 	if c.rules == (rules{}) {
 		return c.kind.solve(ctx, r)
 	}
-	return c.kind.solveByRules(ctx, newGrid(r, c.rules))
+	g := newGrid(r, c.rules)
+	if err := g.lower(ctx); err != nil {
+		return nil, err
+	}
+	return c.kind.solveByRules(ctx, g)
 }
 
 // mentionAll returns the points of some names in a table, which at locates.

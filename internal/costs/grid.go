@@ -2,12 +2,14 @@ package costs
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/expression"
+	"github.com/mmdc-dev/matching-operator/internal/formula"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
@@ -26,6 +28,8 @@ type grid struct {
 	rules         rules
 	base          func(left, right int) float64
 	rows, columns expression.Classes
+	// formula is nil if only the interpreter can evaluate the rules.
+	formula *formula.Formula
 }
 
 func newGrid(r *run, rules rules) *grid {
@@ -52,15 +56,27 @@ func (g *grid) fill(ctx context.Context, shown func(left, right int) float64) ([
 	if err := g.run.budget.Spend(g.path, rows*columns*budget.Cell); err != nil {
 		return nil, err
 	}
-	leftMembers, rightMembers := members(g.rows), members(g.columns)
-	cells := make([][]float64, rows)
-	for i, left := range g.rows.First {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
+	cells, unfinished := make([][]float64, rows), make([]bool, rows)
+	rights := indices(g.columns.First)
+	err := inParallel(ctx, rows, columns, func(i int) {
+		left := g.rows.First[i]
 		cells[i] = make([]float64, columns)
 		for j, right := range g.columns.First {
+			cells[i][j] = shown(left, right)
+		}
+		unfinished[i] = g.evaluate(cells[i], []int32{int32(left)}, rights)
+	})
+	if err != nil {
+		return nil, err
+	}
+	leftMembers, rightMembers := members(g.rows), members(g.columns)
+	for i, left := range g.rows.First {
+		for j := 0; unfinished[i] && j < columns; j++ {
+			if !math.IsNaN(cells[i][j]) {
+				continue
+			}
 			var failure *ruleError
+			right := g.columns.First[j]
 			cells[i][j], failure = g.price(ctx, left, right, shown(left, right))
 			if failure == nil {
 				continue
@@ -68,6 +84,9 @@ func (g *grid) fill(ctx context.Context, shown func(left, right int) float64) ([
 			if err := g.blameAny(ctx, failure, leftMembers[i], rightMembers[j]); err != nil {
 				return nil, err
 			}
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
 	}
 	return cells, nil

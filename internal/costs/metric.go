@@ -3,6 +3,7 @@ package costs
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -35,6 +36,8 @@ var Metrics = []v1alpha1.Metric{
 // metric is the distances between points under cost.metric.
 type metric struct {
 	points solver.Points
+	// ruled, unless nil, applies the rules in the solver.
+	ruled *ruledMetric
 	// distance, unless nil, measures each pair in place of the solver, and may rule it out.
 	distance func(left, right int) float64
 	// store says that there is room to keep what distance gives, which is several
@@ -106,6 +109,9 @@ func (c *metric) longest() (atLeast, atMost float64, err error) {
 
 // at returns the costs in units of 10^-places.
 func (c *metric) at(ctx context.Context, places int) (solver.Costs, error) {
+	if c.ruled != nil {
+		return c.ruled.distancesAt(places), nil
+	}
 	if c.distance == nil {
 		points := c.points
 		points.Decimals = places
@@ -146,12 +152,21 @@ func (c metric) within(r *run) *metric {
 
 func (c *metric) solveByRules(ctx context.Context, g *grid) (*Solution, error) {
 	c = c.within(g.run)
-	if _, _, err := c.longest(); err != nil {
+	_, longest, err := c.longest()
+	if err != nil {
 		return nil, err
 	}
-	var err error
 	if g.base, err = c.points.Distances(); err != nil {
 		return nil, err
+	}
+	c.ruled = newRuledMetric(g, c.points, longest)
+	if c.ruled != nil && g.cost == nil {
+		return c.solve(ctx, g.run)
+	}
+	if c.ruled != nil {
+		if solved, err := c.ruled.solve(ctx); !errors.Is(err, errUnitUnknown) {
+			return solved, err
+		}
 	}
 	if g.cost != nil {
 		return g.solve(ctx, expression.Reads{Coordinates: true})

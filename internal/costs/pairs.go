@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"k8s.io/apimachinery/pkg/util/validation/field"
@@ -217,11 +218,26 @@ func (c *pairs) solveByRules(ctx context.Context, g *grid) (*Solution, error) {
 // solveListed applies the rules to the listed pairs alone.
 func (c *pairs) solveListed(ctx context.Context, g *grid) (*Solution, error) {
 	priced := *c
-	priced.values = make([]float64, len(c.values))
+	priced.values = slices.Clone(c.values)
 	if g.cost != nil {
 		priced.path, priced.computed = expressionPath, true
 	}
+	const run = 1024
+	err := inParallel(ctx, (len(c.listed)+run-1)/run, run, func(i int) {
+		var left, right [run]int32
+		some := c.listed[i*run : min((i+1)*run, len(c.listed))]
+		for k, m := range some {
+			left[k], right[k] = int32(m.Left), int32(m.Right)
+		}
+		g.evaluate(priced.values[i*run:][:len(some)], left[:len(some)], right[:len(some)])
+	})
+	if err != nil {
+		return nil, err
+	}
 	for i, m := range c.listed {
+		if !math.IsNaN(priced.values[i]) {
+			continue
+		}
 		var failure *ruleError
 		priced.values[i], failure = g.price(ctx, m.Left, m.Right, c.values[i])
 		if failure == nil {

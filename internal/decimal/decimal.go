@@ -105,6 +105,25 @@ func split(v float64) (digits int64, exponent int) {
 // whether no digit was lost.
 func Round(v float64, places int) (units int64, exact bool) { return roundDigits(v, places) }
 
+// RoundAll returns a function that is Round for many values, of which +Inf becomes math.MaxInt64.
+func RoundAll(places int) func(units []int64, values []float64) {
+	r := newRounder(places)
+	return func(units []int64, values []float64) {
+		for i, v := range values {
+			scaled := float64(v * r.scale)
+			nearest, whole := nearestWhole(scaled)
+			switch {
+			case decided(scaled, nearest):
+				units[i] = whole
+			case v > math.MaxFloat64:
+				units[i] = math.MaxInt64
+			default:
+				units[i], _ = roundDigits(v, places)
+			}
+		}
+	}
+}
+
 // Places returns the number of digits that the finite v has after the point.
 func Places(v float64) int {
 	_, exponent := split(v)

@@ -89,3 +89,22 @@ func (t *Table) octaves(costs [][]float64) []band {
 	}
 	return bands
 }
+
+// Unharmed returns the least magnitude among the costs that Erased would never find in a
+// harmed band, whatever other costs there are, or +Inf if there is none. Only costs below
+// 2^-9 of it can then be erased.
+func (t *Table) Unharmed(costs [][]float64) float64 {
+	r, least, ample := newRounder(t.Places), math.Inf(1), math.Pow10(-t.Places)/tolerance
+	for _, row := range costs {
+		for _, v := range row {
+			if v = math.Abs(v); v < ample || v >= least {
+				continue
+			}
+			_, exact := r.round(v)
+			if digits, _ := split(v); !exact && digits >= longDigits {
+				least = v
+			}
+		}
+	}
+	return least
+}

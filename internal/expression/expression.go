@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/google/cel-go/cel"
+	"github.com/google/cel-go/common/ast"
 	"github.com/google/cel-go/common/types"
 	"github.com/google/cel-go/common/types/ref"
 	"github.com/google/cel-go/ext"
@@ -37,6 +38,9 @@ type Expression struct {
 
 	variables Variables
 	program   cel.Program
+	// env and tree, which has no tolls, are for planning parts of the expression.
+	env  *cel.Env
+	tree *ast.AST
 }
 
 // CompileCost compiles an expression for Cost.
@@ -66,7 +70,7 @@ func compile(text string, variables Variables, want string, results ...*cel.Type
 		return nil, fmt.Errorf("must give %s, not %s", want, printable(checked.OutputType().String()))
 	}
 
-	e := &Expression{variables: variables}
+	e := &Expression{variables: variables, env: env, tree: ast.Copy(checked.NativeRep())}
 	if err := e.findReads(checked.NativeRep()); err != nil {
 		return nil, err
 	}
@@ -94,7 +98,7 @@ func plan(env *cel.Env, checked *cel.Ast) (cel.Program, error) {
 	if err := checkGrowth(checked.NativeRep()); err != nil {
 		return nil, err
 	}
-	program, err := meteredProgram(env, checked)
+	program, err := meteredProgram(env, checked.NativeRep())
 	if err != nil {
 		return nil, errors.New(printable(err.Error()))
 	}

@@ -199,7 +199,7 @@ func TestMeteringKeepsResults(t *testing.T) {
 			t.Fatal(err)
 		}
 		want, _, wantErr := plain.Eval(variables)
-		metered, err := meteredProgram(env, checked)
+		metered, err := meteredProgram(env, checked.NativeRep())
 		if err != nil {
 			t.Fatalf("%s: %v", text, err)
 		}

@@ -28,12 +28,11 @@ type tolls struct {
 	byID    map[int64]toll
 }
 
-// meteredProgram plans an expression that stays within stepLimit. It rewrites checked.
-func meteredProgram(env *cel.Env, checked *cel.Ast) (cel.Program, error) {
-	tree := checked.NativeRep()
+// meteredProgram plans an expression that stays within stepLimit. It rewrites the tree.
+func meteredProgram(env *cel.Env, tree *ast.AST) (cel.Program, error) {
 	t := &tolls{checked: tree, factory: ast.NewExprFactory(), nextID: ast.MaxID(tree), byID: map[int64]toll{}}
 	t.place(ast.NavigateAST(tree), 0)
-	return env.Program(checked, cel.EvalOptions(cel.OptOptimize),
+	return env.PlanProgram(tree, cel.EvalOptions(cel.OptOptimize),
 		cel.CustomDecoratorV2(t.plan), cel.CustomDecoratorV2(planEquality),
 		cel.CustomDecoratorV2(planSearches(env)), cel.CustomDecoratorV2(planMatches()))
 }

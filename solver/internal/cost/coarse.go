@@ -14,7 +14,12 @@ import (
 func (t *Table) Coarsen(ctx context.Context, size int, keys []int32) (*Table, [][]int32, error) {
 	if p, ok := t.Base.(*Points); ok {
 		runs := runsOf(All(t.Rows), size, keys)
-		base := &Points{Rows: centres(p.Rows, runs), Cols: p.Cols, Metric: p.Metric, Offset: p.Offset}
+		if separated := p.Ruling.separated(keys); separated != nil {
+			if apart := runsOf(All(t.Rows), size, separated); 4*len(apart) <= 3*t.Rows {
+				runs = apart
+			}
+		}
+		base := &Points{Rows: centres(p.Rows, runs), Cols: p.Cols, Metric: p.Metric, Offset: p.Offset, Ruling: p.Ruling.subset(middles(runs), nil)}
 		return &Table{Rows: len(runs), Cols: t.Cols, Base: base, Negate: t.Negate}, runs, nil
 	}
 	order, err := t.features().Order(ctx, size)
@@ -22,11 +27,15 @@ func (t *Table) Coarsen(ctx context.Context, size int, keys []int32) (*Table, []
 		return nil, nil, err
 	}
 	runs := runsOf(order, size, keys)
-	samples := make([]int32, len(runs))
+	return t.Subset(middles(runs), All(t.Cols)), runs, nil
+}
+
+func middles(runs [][]int32) []int32 {
+	rows := make([]int32, len(runs))
 	for i, run := range runs {
-		samples[i] = run[len(run)/2]
+		rows[i] = run[len(run)/2]
 	}
-	return t.Subset(samples, All(t.Cols)), runs, nil
+	return rows
 }
 
 func runsOf(order []int32, size int, keys []int32) (runs [][]int32) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
 	"github.com/mmdc-dev/matching-operator/solver/internal/par"
 )
 
@@ -21,17 +22,11 @@ func (t *Table) Duplicates(ctx context.Context) (rows, cols []int32, err error) 
 	case *Points:
 		var duplicates [2][]int32
 		err = par.Each(ctx, 2, 20*(t.Rows+t.Cols), func(side int) error {
-			cloud := base.Rows
+			points := base
 			if side == 1 {
-				cloud = base.Cols
+				points = base.Transposed()
 			}
-			hashes := make([]uint64, cloud.Len())
-			for i := range hashes {
-				for _, x := range cloud.At(i) {
-					hashes[i] = Mix(hashes[i], math.Float64bits(x))
-				}
-			}
-			duplicates[side] = Firsts(hashes, func(a, b int) bool { return slices.Equal(cloud.At(a), cloud.At(b)) })
+			duplicates[side] = points.duplicateRows()
 			return nil
 		})
 		return duplicates[0], duplicates[1], err
@@ -40,6 +35,26 @@ func (t *Table) Duplicates(ctx context.Context) (rows, cols []int32, err error) 
 	default:
 		return All(t.Rows), All(t.Cols), nil
 	}
+}
+
+func (p *Points) duplicateRows() []int32 {
+	attributes := geom.NewCloud(p.Rows.Len(), 0)
+	if p.Ruling != nil {
+		attributes = p.Ruling.rows.attributes
+	}
+	hashes := make([]uint64, p.Rows.Len())
+	for i := range hashes {
+		for _, x := range p.Rows.At(i) {
+			hashes[i] = Mix(hashes[i], math.Float64bits(x))
+		}
+		for _, x := range attributes.At(i) {
+			hashes[i] = Mix(hashes[i], math.Float64bits(x))
+		}
+	}
+	sameBits := func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) }
+	return Firsts(hashes, func(a, b int) bool {
+		return slices.Equal(p.Rows.At(a), p.Rows.At(b)) && slices.EqualFunc(attributes.At(a), attributes.At(b), sameBits)
+	})
 }
 
 // FirstDuplicate returns the first row of the base that is known to equal the

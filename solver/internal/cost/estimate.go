@@ -20,6 +20,9 @@ type Estimator interface {
 func (t *Table) Estimator() (e Estimator, margin float64) {
 	switch base := t.Base.(type) {
 	case *Points:
+		if base.Ruling != nil {
+			return newRuledEstimator(base, t.Negate)
+		}
 		sketch := geom.NewSketch(base.Metric, base.Rows, base.Cols, t.Negate)
 		if sketch != nil {
 			return sketch, sketch.Margin

@@ -22,6 +22,8 @@ func (t *Table) Within(most int64, by *Table) *Table {
 	points, isPoints := t.Base.(*Points)
 	switch {
 	case t.Base == nil:
+	case isPoints && points.Ruling != nil:
+		u.Base = points.within(*t.windowUpTo(most))
 	case isPoints && points.Cols.Dims() == 0:
 		if t.Signed(points.Offset) > most {
 			u.Base = nil
@@ -32,12 +34,17 @@ func (t *Table) Within(most int64, by *Table) *Table {
 		near, metric := *points, *points.Metric
 		metric.MaxGap = metric.WidestGap(most)
 		near.Metric, u.Base = &metric, &near
-	case t.Negate:
-		u.Base = &window{Base: t.Base, least: -most, most: Forbidden - 1}
 	default:
-		u.Base = &window{Base: t.Base, least: math.MinInt64, most: most}
+		u.Base = t.windowUpTo(most)
 	}
 	return &u
+}
+
+func (t *Table) windowUpTo(most int64) *window {
+	if t.Negate {
+		return &window{Base: t.Base, least: -most, most: Forbidden - 1}
+	}
+	return &window{Base: t.Base, least: math.MinInt64, most: most}
 }
 
 // Free returns a table that allows the same pairs, each at no cost.
@@ -54,6 +61,8 @@ func (t *Table) Free(ctx context.Context) (*Table, error) {
 		// Fewer listed pairs leave more points alike.
 		u.Base = Constant(t.Rows, t.Cols, 0)
 		u.Listed = NewList(t.Rows, t.Cols, slices.DeleteFunc(u.Listed.entries, func(e Entry) bool { return e.Cost == 0 }))
+	case isPoints && points.Ruling != nil:
+		u.Base = points.within(window{least: math.MinInt64, most: Forbidden - 1, free: true})
 	case isPoints:
 		flat, metric := *points, *points.Metric
 		metric.Scale = 0
@@ -75,7 +84,7 @@ var errHasHole = errors.New("a pair is not allowed")
 
 // baseIsComplete holds if the base is known to allow every pair.
 func (t *Table) baseIsComplete(ctx context.Context) (bool, error) {
-	if points, ok := t.Base.(*Points); ok {
+	if points, ok := t.Base.(*Points); ok && points.Ruling == nil {
 		return math.IsInf(points.Metric.MaxGap, 1), nil
 	}
 	err := par.For(ctx, t.Rows, t.RowWork(), func() func(from, to int) error {

@@ -120,12 +120,8 @@ func (c *Cloud) layOutBlocks() {
 func (m *Metric) plainCosts(dst []int64, p, blocks []float64) {
 	for ; len(dst) > 0; dst = dst[Block:] {
 		var gaps [Block]float64
-		for _, x := range p {
-			for i, y := range blocks[:Block] {
-				gaps[i] = m.Norm.Add(gaps[i], x-y)
-			}
-			blocks = blocks[Block:]
-		}
+		m.Norm.plainGaps(gaps[:], p, blocks)
+		blocks = blocks[Block*len(p):]
 		for i, gap := range gaps {
 			dst[i] = m.Cost(gap)
 		}

@@ -14,6 +14,18 @@ func (m *Metric) vectorCosts(dst []int64, p, blocks []float64) bool {
 //go:noescape
 func costsAVX2(r *Metric, dst []int64, p, blocks []float64) (ok bool)
 
+// gaps fills dst, which is full blocks, with the gaps from p to their points.
+func (n Norm) gaps(dst, p, blocks []float64) {
+	if cpu.X86.HasAVX2 && len(dst) > 0 && len(p) > 0 {
+		gapsAVX2(n, dst, p, blocks)
+	} else {
+		n.plainGaps(dst, p, blocks)
+	}
+}
+
+//go:noescape
+func gapsAVX2(n Norm, dst, p, blocks []float64)
+
 func (s *Sketch) estimate(values, prices, p, blocks []float32) {
 	if cpu.X86.HasAVX2 && len(values) > 0 {
 		estimateAVX2(s, values, prices, p, blocks)

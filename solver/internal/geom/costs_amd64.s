@@ -88,3 +88,37 @@ store:
 	SETEQ  ok+80(FP)
 	VZEROUPPER
 	RET
+
+// func gapsAVX2(n Norm, dst, p, blocks []float64)
+TEXT ·gapsAVX2(SB), NOSPLIT, $0-80
+	MOVQ n+0(FP), R8
+	MOVQ dst_base+8(FP), DI
+	MOVQ dst_len+16(FP), CX
+	MOVQ p_base+32(FP), BX
+	MOVQ p_len+40(FP), DX
+	MOVQ blocks_base+56(FP), SI
+	SPREAD($0x7fffffffffffffff, X15, Y15) // all but the sign
+
+block:
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	XORQ AX, AX
+	CMPQ R8, $const_SumAbs
+	JEQ  sums
+	JGT  maxima
+	GAPS(squares, SQUARE)
+	GAPS(sums, SUM)
+	GAPS(maxima, MAX)
+
+lengths:
+	VMOVUPD Y0, 0(DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ $128, DI
+	SUBQ $const_Block, CX
+	JGT  block
+	VZEROUPPER
+	RET

@@ -4,6 +4,8 @@ package geom
 
 func (*Metric) vectorCosts([]int64, []float64, []float64) bool { return false }
 
+func (n Norm) gaps(dst, p, blocks []float64) { n.plainGaps(dst, p, blocks) }
+
 func (s *Sketch) estimate(values, prices, p, blocks []float32) {
 	s.plainEstimate(values, prices, p, blocks)
 }

@@ -39,6 +39,27 @@ func (n Norm) Gap(a, b []float64) float64 {
 	return gap
 }
 
+// toBox returns the gap from p to the nearest point of the box [lo, hi].
+func (n Norm) toBox(p, lo, hi []float64) (gap float64) {
+	lo, hi = lo[:len(p)], hi[:len(p)]
+	for k, x := range p {
+		if x < lo[k] {
+			gap = n.Add(gap, lo[k]-x)
+		} else if x > hi[k] {
+			gap = n.Add(gap, x-hi[k])
+		}
+	}
+	return gap
+}
+
+// acrossBox returns the gap from p to the farthest corner of the box [lo, hi].
+func (n Norm) acrossBox(p, lo, hi []float64) (gap float64) {
+	for k, x := range p {
+		gap = n.Add(gap, max(hi[k]-x, x-lo[k]))
+	}
+	return gap
+}
+
 // Curve turns a gap into a length. Every curve rises with the gap.
 type Curve int
 
@@ -93,15 +114,7 @@ const arcSlack = 1e-14
 // Forbidden if all of the box is too far. It rounds at the same steps as Cost,
 // and rounding is monotonic, so only an Arc needs a margin.
 func (m *Metric) LowerBound(p, lo, hi []float64) int64 {
-	lo, hi = lo[:len(p)], hi[:len(p)]
-	gap, norm := 0.0, m.Norm
-	for k, x := range p {
-		if x < lo[k] {
-			gap = norm.Add(gap, lo[k]-x)
-		} else if x > hi[k] {
-			gap = norm.Add(gap, x-hi[k])
-		}
-	}
+	gap := m.Norm.toBox(p, lo, hi)
 	switch {
 	case m.Curve == Root && gap <= m.MaxGap: // the usual case, without a call
 		return m.round(math.Sqrt(gap))
@@ -113,10 +126,7 @@ func (m *Metric) LowerBound(p, lo, hi []float64) int64 {
 
 // UpperBound returns a cost that no allowed point in the box [lo, hi] exceeds from p.
 func (m *Metric) UpperBound(p, lo, hi []float64) int64 {
-	gap := 0.0
-	for k, x := range p {
-		gap = m.Norm.Add(gap, max(hi[k]-x, x-lo[k]))
-	}
+	gap := m.Norm.acrossBox(p, lo, hi)
 	if m.Curve == Arc {
 		gap *= 1 + arcSlack
 	}

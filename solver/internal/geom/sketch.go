@@ -41,13 +41,15 @@ func NewSketch(r *Metric, rows, cols *Cloud, negate bool) *Sketch {
 	if negate {
 		s.arc.shift, s.arc.scale = -s.arc.shift, -s.arc.scale
 	}
-	s.Margin = 0.5 + float64(math.Asin(min(1, s.widest))*r.Scale*arcError)
+	s.arc.maxError = float64(math.Asin(min(1, s.widest)) * r.Scale * arcError)
+	s.Margin = 0.5 + s.arc.maxError
 	return s
 }
 
 // arcSketch turns estimates of half chords into those of an Arc's costs.
 type arcSketch struct {
 	shift, scale float32
+	maxError     float64
 	// zeros is a price of zero for every column.
 	zeros []float32
 }
@@ -106,6 +108,55 @@ func (s *Sketch) Estimate(values, prices []float32, row, from int) {
 	}
 	s.estimate(values, s.arc.zeros[:len(values)], p, blocks)
 	arcs(values, prices, s.arc.shift, s.arc.scale)
+}
+
+// LineError bounds the error of EstimateLine for a slope, beside that of rounding the sum.
+func (s *Sketch) LineError(slope float64) float64 {
+	if s.arc != nil {
+		return math.Abs(slope) * s.arc.maxError
+	}
+	return math.Abs(slope) * s.maxError
+}
+
+// EstimateLine is Estimate for the values of a line, in a sketch of distances that is not
+// negated. None is too high by more than margin. It fails if single precision will not do.
+func (s *Sketch) EstimateLine(values, prices []float32, row, from int, l Line, margin float64) bool {
+	if l.Reach < 0 {
+		for i := range values {
+			values[i] = float32(math.Inf(1))
+		}
+		return true
+	}
+	// An arc's half chord, which the sketch holds, is no longer than its half angle.
+	along, factor, reach := *s, float64(s.factor), l.Reach
+	if s.arc != nil {
+		arc := *s.arc
+		factor, reach = float64(arc.scale), reach/float64(arc.scale)
+		arc.scale = float32(factor * l.Slope)
+		if l.Slope < 0 {
+			arc.shift = -arc.shift
+		}
+		along.arc = &arc
+	} else {
+		along.factor = float32(factor * l.Slope)
+	}
+	if steepness := math.Abs(factor * l.Slope); !(steepness < 1e25 && math.Abs(l.Offset) < 1e25) {
+		return false
+	}
+	along.longest = min(s.longest, float32((reach+2*s.maxError)/float64(s.factor)))
+	along.Estimate(values, prices, row, from)
+	// 2^-22 of the offset, and a second LineError, cover the rounding of a sum that cancels.
+	offset := l.Offset - float64(math.Abs(l.Offset)*0x1p-22) - 2*s.LineError(l.Slope)
+	if math.Abs(offset) > margin {
+		addToAll(values, float32(offset))
+	}
+	return true
+}
+
+func addToAll(values []float32, x float32) {
+	for ; len(values) >= 4; values = values[4:] {
+		values[0], values[1], values[2], values[3] = values[0]+x, values[1]+x, values[2]+x, values[3]+x
+	}
 }
 
 // plainEstimate is the portable twin of estimate.

@@ -74,8 +74,9 @@ func (p *plane) fit(cols *geom.Cloud, from int, prices []int64, least int64, lo,
 	p.fitted = p.height > 0
 }
 
-// bound returns a floor under cost plus price, above the cell's least price.
-func (p *plane) bound(r *geom.Metric, from []float64, negate bool) int64 {
+// bound returns a floor under cost plus price, above the cell's least price. A cost
+// is offset plus the metric's, negated if asked.
+func (p *plane) bound(r *geom.Metric, from []float64, negate bool, offset float64) int64 {
 	var floor, size float64
 	if negate {
 		floor, size = p.lowestCorner(r, from)
@@ -86,7 +87,7 @@ func (p *plane) bound(r *geom.Metric, from []float64, negate bool) int64 {
 		size += float64(math.Abs(p.slope[k]) * p.halfWidth[k])
 	}
 	// A cost may be rounded down by a half, and floats err by a part of size.
-	floor += p.height - 0.5 - float64(1e-12*(size+math.Abs(p.height)))
+	floor += offset + p.height - 0.5 - float64(1e-12*(size+math.Abs(p.height)+math.Abs(offset)))
 	if !(math.Abs(floor) < float64(Infinity)) {
 		return -Infinity
 	}

@@ -83,7 +83,7 @@ func (p *Pricer) Cheapest(q *Query) {
 	switch {
 	case p.tryFilter(q):
 	case p.tree != nil && !p.scanIsFaster(q):
-		p.tree.search(q, 1, nil)
+		p.tree.searchAll(q, nil)
 	default:
 		scan(p.table, q)
 	}
@@ -106,7 +106,7 @@ func (p *Pricer) tryFilter(q *Query) bool {
 	floor := q.Floor
 	// The small leaves of a small tree are for exact costs, and would only slow a filter.
 	if p.tree != nil && p.table.RowWork() >= 100*q.Want && (!p.tree.sloping || p.table.Cols > planeCols) {
-		p.tree.search(q, 1, p.filter)
+		p.tree.searchAll(q, p.filter)
 	} else {
 		p.filter.estimate(q, 0, p.table.Cols)
 	}

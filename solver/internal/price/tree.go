@@ -1,6 +1,7 @@
 package price
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
@@ -10,8 +11,7 @@ import (
 // tree is a k-d tree over the columns that knows a floor under the prices in
 // each cell. Prices only rise, so a floor that is out of date is still true.
 type tree struct {
-	*geom.Boxes
-	points *cost.Points
+	*cost.Index
 	negate bool
 	// sloping says that cells have planes.
 	sloping bool
@@ -30,7 +30,7 @@ type cell struct {
 
 func newTree(points *cost.Points, negate bool, prices []int64, leafSize int) *tree {
 	dims := points.Cols.Dims()
-	t := &tree{Boxes: geom.NewBoxes(points.Cols, leafSize), points: points, negate: negate}
+	t := &tree{Index: cost.NewIndex(points, leafSize), negate: negate}
 	t.sloping = dims > 0 && dims <= planeDims && (leafSize == markBits || points.Cols.Len() > planeCols)
 	t.cells = make([]cell, 2*t.FirstLeaf)
 	for col := range points.Cols.Len() {
@@ -53,7 +53,7 @@ func (t *tree) count(col int, change int32) {
 // refit fits the floors again once queries have cost several times what that does.
 func (t *tree) refit(prices []int64, work int) {
 	t.sinceFit += work
-	if t.sinceFit > 250*t.points.Cols.Len() {
+	if t.sinceFit > 250*t.Points.Cols.Len() {
 		t.fit(prices)
 	}
 }
@@ -75,31 +75,47 @@ func (t *tree) fit(prices []int64) {
 		c.least, c.most, c.plane = least, most, plane{}
 		if t.sloping && least < most {
 			lo, hi := t.Box(v)
-			c.plane.fit(t.points.Cols, from, prices[from:to], least, lo, hi)
+			c.plane.fit(t.Points.Cols, from, prices[from:to], least, lo, hi)
 		}
 	}
 }
 
-// bound returns a value that no column of cell v undercuts.
-func (t *tree) bound(q *Query, v int) int64 {
+// bound returns a value that no column of cell v undercuts. It takes the line of
+// the parent, and leaves that of the cell.
+func (t *tree) bound(q *Query, v int, line *geom.Line) int64 {
 	c := &t.cells[v]
 	if c.least == Closed || q.Open && c.open == 0 {
 		return Closed
 	}
-	lo, hi := t.Box(v)
-	least := t.points.LowerBound(q.Row, lo, hi, t.negate)
+	*line = t.Line(q.Row, v, t.negate, *line)
+	least := t.LowerBound(q.Row, v, t.negate, line)
 	if least == cost.Forbidden {
 		return Closed
 	}
 	if c.plane.fitted && c.least+least < q.Floor {
-		least = max(least, c.plane.bound(t.points.Metric, t.points.Rows.At(q.Row), t.negate))
+		least = max(least, t.planeBound(&c.plane, q.Row, line))
 	}
 	return c.least + least
 }
 
+func (t *tree) planeBound(p *plane, row int, line *geom.Line) int64 {
+	if t.Points.Ruling == nil {
+		return p.bound(t.Points.Metric, t.Points.Rows.At(row), t.negate, 0)
+	}
+	metric := *t.Points.Metric
+	metric.Scale *= math.Abs(line.Slope)
+	return p.bound(&metric, t.Points.Rows.At(row), line.Slope < 0, line.Offset)
+}
+
+// searchAll searches from the root.
+func (t *tree) searchAll(q *Query, s *filter) {
+	line := t.Line(q.Row, 1, t.negate, geom.Line{})
+	t.search(q, 1, &line, s)
+}
+
 // search offers the columns of cell v, from its more promising half first. With a
 // filter, it estimates them instead.
-func (t *tree) search(q *Query, v int, s *filter) {
+func (t *tree) search(q *Query, v int, line *geom.Line, s *filter) {
 	if v >= t.FirstLeaf {
 		from, to := t.Span(v)
 		if s != nil {
@@ -113,21 +129,22 @@ func (t *tree) search(q *Query, v int, s *filter) {
 	}
 	q.Work += 30
 	near, far := 2*v, 2*v+1
-	nearBound, farBound := t.bound(q, near), t.bound(q, far)
+	lines := [2]geom.Line{*line, *line}
+	nearBound, farBound := t.bound(q, near, &lines[0]), t.bound(q, far, &lines[1])
 	if farBound < nearBound || farBound == nearBound && q.random(2) == 0 {
 		near, far, nearBound, farBound = far, near, farBound, nearBound
 	}
 	if nearBound < q.Floor {
-		t.search(q, near, s)
+		t.search(q, near, &lines[near&1], s)
 	}
 	if farBound < q.Floor {
-		t.search(q, far, s)
+		t.search(q, far, &lines[far&1], s)
 	}
 }
 
 func (t *tree) offerRun(q *Query, from, to int) {
-	costs := t.points.Run(q.Row, from, to, q.scratch.leaf[:])
-	q.Work += markBits * (2 + t.points.Work()) / 4
+	costs := t.Points.Run(q.Row, from, to, q.scratch.leaf[:])
+	q.Work += markBits * (2 + t.Points.Work()) / 4
 	var values [markBits]int64
 	var marks [1]uint32
 	addPrices(values[:len(costs)], costs, q.Prices[from:to], t.negate)

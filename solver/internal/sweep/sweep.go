@@ -1,6 +1,6 @@
 // Package sweep looks at every pair of a table on behalf of the checker. It is
-// kept apart from the search's pricing, and plainer. Both do prune with geom.Boxes
-// and Points.LowerBound, which the solver's tests hold against plain distances.
+// kept apart from the search's pricing, and plainer. Both do prune with a
+// cost.Index, whose bounds the solver's tests hold against plain distances.
 package sweep
 
 import (
@@ -53,7 +53,7 @@ func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) 
 			for row := from; row < to && err == nil; row++ {
 				switch {
 				case s.boxes != nil:
-					err = s.descend(row, 1, buf)
+					err = s.descend(row, 1, geom.Line{}, buf)
 				case cleared == nil || !cleared[t.FirstDuplicate(row)]:
 					err = s.compare(row, 0, t.Base.Row(row, buf))
 				}
@@ -78,8 +78,7 @@ type sweep struct {
 	// order holds the table's column for each of cols.
 	order []int32
 
-	points *cost.Points
-	boxes  *geom.Boxes
+	boxes *cost.Index
 	// highest is the highest of cols in each box.
 	highest []int64
 }
@@ -110,14 +109,20 @@ func (s *sweep) clearDuplicates(ctx context.Context) (cleared []bool, err error)
 	return cleared, nil
 }
 
-// index puts the columns in boxes.
+// sortedIndex puts the columns in boxes, and returns their order there.
+func sortedIndex(ctx context.Context, points *cost.Points) (*cost.Index, []int32, error) {
+	order, err := points.OrderCols(ctx, cost.All(points.Cols.Len()), leafSize)
+	if err != nil {
+		return nil, nil, err
+	}
+	return cost.NewIndex(points.WithCols(order), leafSize), order, nil
+}
+
+// index finds the highest value in each box.
 func (s *sweep) index(ctx context.Context, points *cost.Points) (err error) {
-	if s.order, err = points.Cols.Order(ctx, leafSize); err != nil {
+	if s.boxes, s.order, err = sortedIndex(ctx, points); err != nil {
 		return err
 	}
-	sorted := *points
-	sorted.Cols = points.Cols.Subset(s.order)
-	s.points, s.boxes = &sorted, geom.NewBoxes(sorted.Cols, leafSize)
 	s.highest = slices.Repeat([]int64{math.MinInt64}, 2*s.boxes.FirstLeaf)
 	cols := make([]int64, len(s.cols))
 	for at, col := range s.order {
@@ -131,22 +136,22 @@ func (s *sweep) index(ctx context.Context, points *cost.Points) (err error) {
 }
 
 // descend skips box v if its least cost is not below its highest sum.
-func (s *sweep) descend(row, v int, buf []int64) error {
+func (s *sweep) descend(row, v int, line geom.Line, buf []int64) error {
 	if s.highest[v] == math.MinInt64 {
 		return nil
 	}
-	lo, hi := s.boxes.Box(v)
-	if s.points.LowerBound(row, lo, hi, s.table.Negate) >= s.rows[row]+s.highest[v] {
+	line = s.boxes.Line(row, v, s.table.Negate, line)
+	if s.boxes.LowerBound(row, v, s.table.Negate, &line) >= s.rows[row]+s.highest[v] {
 		return nil
 	}
 	if v >= s.boxes.FirstLeaf {
 		from, to := s.boxes.Span(v)
-		return s.compare(row, from, s.points.Run(row, from, to, buf))
+		return s.compare(row, from, s.boxes.Points.Run(row, from, to, buf))
 	}
-	if err := s.descend(row, 2*v, buf); err != nil {
+	if err := s.descend(row, 2*v, line, buf); err != nil {
 		return err
 	}
-	return s.descend(row, 2*v+1, buf)
+	return s.descend(row, 2*v+1, line, buf)
 }
 
 // compare goes through the base's costs for the columns that start at from.
