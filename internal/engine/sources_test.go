@@ -205,7 +205,7 @@ func TestSmallInputsCannotTakeMuchMemory(t *testing.T) {
 			"cost: {matrixFrom: [$a, $b]}", []string{",p\n" + tall.String(), wide.String() + "\na" + strings.Repeat(",1", 1000)}, "spec.cost.matrixFrom:",
 		},
 		"expression": {sides + "cost: {expression: 'size(left.name + right.name)'}", points, "spec.cost.expression: would have to be worked out for 1000 × 1000"},
-		"allow":      {sides + "allow: left.name != right.name", points, "spec.allow:"},
+		"allow":      {sides + "allow: size(left.name + right.name) > 4", points, "spec.allow:"},
 	} {
 		outcome, err := Load(t.Context(), parseSpec(t, refs.Replace(tt.spec)), tables(tt.tables...), Options{Limits: budget.Limits{MaxBytes: 2 << 20}}).Solve(t.Context(), nil)
 		if err != nil || !strings.HasPrefix(summary(outcome), "TooLarge: "+tt.want) {

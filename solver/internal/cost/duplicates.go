@@ -38,13 +38,17 @@ func (t *Table) Duplicates(ctx context.Context) (rows, cols []int32, err error) 
 }
 
 func (p *Points) duplicateRows() []int32 {
-	attributes := geom.NewCloud(p.Rows.Len(), 0)
-	if p.Ruling != nil {
-		attributes = p.Ruling.rows.attributes
+	if p.Ruling == nil {
+		return duplicatePoints(geom.NewCloud(p.Rows.Len(), 0), p.Rows)
 	}
-	hashes := make([]uint64, p.Rows.Len())
+	return duplicatePoints(p.Ruling.rows.attributes, p.Rows)
+}
+
+// duplicatePoints returns the first point that is equal to each. Attributes tell 0 from -0, as a rule may.
+func duplicatePoints(attributes, positions *geom.Cloud) []int32 {
+	hashes := make([]uint64, positions.Len())
 	for i := range hashes {
-		for _, x := range p.Rows.At(i) {
+		for _, x := range positions.At(i) {
 			hashes[i] = Mix(hashes[i], math.Float64bits(x))
 		}
 		for _, x := range attributes.At(i) {
@@ -53,7 +57,7 @@ func (p *Points) duplicateRows() []int32 {
 	}
 	sameBits := func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) }
 	return Firsts(hashes, func(a, b int) bool {
-		return slices.Equal(p.Rows.At(a), p.Rows.At(b)) && slices.EqualFunc(attributes.At(a), attributes.At(b), sameBits)
+		return slices.Equal(positions.At(a), positions.At(b)) && slices.EqualFunc(attributes.At(a), attributes.At(b), sameBits)
 	})
 }
 

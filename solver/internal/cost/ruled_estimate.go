@@ -2,16 +2,19 @@ package cost
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/geom"
 )
 
 // ruledEstimator estimates each block of columns along the line of its attributes. Where
-// those are mixed, the line would be far too low, and it computes the costs.
+// those are mixed, the line would be far too low. It then goes by the class of each column
+// or, if classes are many, computes the costs.
 type ruledEstimator struct {
 	index  *Index
 	sketch *geom.Sketch
-	negate bool
+	// classes is nil if no block needs it.
+	classes *classLines
 	// margin is by how much an estimate may exceed a line.
 	margin float64
 	// stretches holds, for each block, the run of blocks from it on that can be taken together.
@@ -20,32 +23,34 @@ type ruledEstimator struct {
 
 type stretch struct {
 	end int32
-	// source is the box whose line serves, or zero if the costs are computed.
-	source int32
+	// ranged is the index's range of the attributes, or mixed.
+	ranged int32
 }
+
+const mixed = -1
 
 func newRuledEstimator(p *Points, negate bool) (Estimator, float64) {
 	sketch := geom.NewSketch(p.Metric, p.Rows, p.Cols, false)
-	if sketch == nil || p.Rows.Len() == 0 {
+	if sketch == nil || p.Rows.Len() == 0 || p.Cols.Len() == 0 {
 		return nil, 0
 	}
-	x := NewIndex(p, geom.SketchBlock)
-	e := &ruledEstimator{index: x, sketch: sketch, negate: negate}
+	x := NewIndex(p, negate, geom.SketchBlock)
+	e := &ruledEstimator{index: x, sketch: sketch}
 	e.stretches = make([]stretch, (p.Cols.Len()+geom.SketchBlock-1)/geom.SketchBlock)
 	for block := len(e.stretches) - 1; block >= 0; block-- {
-		s := stretch{end: int32(block+1) * geom.SketchBlock}
-		if !x.isMixed(x.FirstLeaf + block) {
-			s.source = x.sources[x.FirstLeaf+block]
+		s := stretch{int32(block+1) * geom.SketchBlock, x.rangeOf[x.FirstLeaf+block]}
+		if x.mixed[x.FirstLeaf+block] {
+			s.ranged = mixed
 		}
-		if block+1 < len(e.stretches) {
-			next := e.stretches[block+1]
-			if s.source == next.source || s.source > 0 && next.source > 0 && x.isLike(int(s.source), int(next.source)) {
-				s.end = next.end
-			}
+		if block+1 < len(e.stretches) && e.stretches[block+1].ranged == s.ranged {
+			s = e.stretches[block+1]
 		}
 		e.stretches[block] = s
 	}
-	e.margin = 3 * sketch.LineError(x.line(0, 1, negate).Slope)
+	if slices.ContainsFunc(e.stretches, func(s stretch) bool { return s.ranged == mixed }) {
+		e.classes = newClassLines(p, sketch, negate)
+	}
+	e.margin = 3 * sketch.LineError(x.RootLine(0).Slope)
 	if !(e.margin < 1e18) {
 		return nil, 0
 	}
@@ -56,7 +61,13 @@ func (e *ruledEstimator) Estimate(values, prices []float32, row, from int) {
 	for len(values) > 0 {
 		s := e.stretches[from/geom.SketchBlock]
 		some := values[:min(len(values), int(s.end)-from)]
-		if s.source == 0 || !e.sketch.EstimateLine(some, prices, row, from, e.index.line(row, int(s.source), e.negate), e.margin) {
+		done := false
+		if s.ranged != mixed {
+			done = e.sketch.EstimateLine(some, prices, row, from, e.index.line(row, s.ranged), e.margin)
+		} else if e.classes != nil {
+			done = e.classes.estimate(some, prices, row, from)
+		}
+		if !done {
 			e.compute(some, prices, row, from)
 		}
 		values, prices, from = values[len(some):], prices[len(some):], from+len(some)
@@ -66,7 +77,7 @@ func (e *ruledEstimator) Estimate(values, prices []float32, row, from int) {
 func (e *ruledEstimator) compute(values, prices []float32, row, from int) {
 	var costs [geom.SketchBlock]int64
 	p, sign := e.index.Points, float32(1)
-	if e.negate {
+	if e.index.Negate {
 		sign = -1
 	}
 	copy(values, prices)

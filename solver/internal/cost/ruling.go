@@ -31,14 +31,27 @@ type ruledSide struct {
 	points     []int32
 	attributes *geom.Cloud
 	weights    []weight
+	// classes holds each set of attributes once, and classOf that of each point.
+	classes *geom.Cloud
+	classOf []int32
+}
+
+func newRuledSide(attributes *geom.Cloud) ruledSide {
+	var firsts []int32
+	classOf := duplicatePoints(attributes, geom.NewCloud(attributes.Len(), 0))
+	for i, first := range classOf {
+		if int(first) == i {
+			classOf[i], firsts = int32(len(firsts)), append(firsts, first)
+		} else {
+			classOf[i] = classOf[first]
+		}
+	}
+	return ruledSide{All(attributes.Len()), attributes, make([]weight, attributes.Dims()), attributes.Subset(firsts), classOf}
 }
 
 // NewRuling takes the attributes of the rows and of the columns.
 func NewRuling(rule Rule, rows, cols *geom.Cloud, longest float64) *Ruling {
-	side := func(attributes *geom.Cloud) ruledSide {
-		return ruledSide{All(attributes.Len()), attributes, make([]weight, attributes.Dims())}
-	}
-	return &Ruling{rule: rule, rows: side(rows), cols: side(cols), longest: longest}
+	return &Ruling{rule: rule, rows: newRuledSide(rows), cols: newRuledSide(cols), longest: longest}
 }
 
 func (r *Ruling) transposed() *Ruling {
@@ -64,11 +77,11 @@ func (s ruledSide) subset(indices []int32) ruledSide {
 	if indices == nil {
 		return s
 	}
-	points := make([]int32, len(indices))
+	points, classOf := make([]int32, len(indices)), make([]int32, len(indices))
 	for i, index := range indices {
-		points[i] = s.points[index]
+		points[i], classOf[i] = s.points[index], s.classOf[index]
 	}
-	return ruledSide{points, s.attributes.Subset(indices), s.weights}
+	return ruledSide{points, s.attributes.Subset(indices), s.weights, s.classes, classOf}
 }
 
 // ruledBatch is the most pairs in one call of a rule.
@@ -123,10 +136,9 @@ func (p *Points) ruledPick(costs []int64, row int, cols []int32) {
 	ruledScratches.Put(s)
 }
 
-// line bounds the costs, negated if asked, of a row with the columns whose attributes are in a range.
-func (r *Ruling) line(row int, cols [2][]float64, negate bool) geom.Line {
-	own := r.rows.attributes.At(row)
-	left, right := [2][]float64{own, own}, cols
+// line bounds the costs, negated if asked, of a row's attributes with a range of the columns'.
+func (r *Ruling) line(row []float64, cols [2][]float64, negate bool) geom.Line {
+	left, right := [2][]float64{row, row}, cols
 	if r.swapped {
 		left, right = right, left
 	}
@@ -158,26 +170,6 @@ func (r *Ruling) line(row int, cols [2][]float64, negate bool) geom.Line {
 		l.Slope, l.Offset = 0, 0
 	}
 	return l
-}
-
-// ruledBound is LowerBound for columns whose costs are bounded by a line.
-func (p *Points) ruledBound(row int, lo, hi []float64, l *geom.Line) int64 {
-	if l.Reach < 0 {
-		return Forbidden
-	}
-	distance := p.Metric.Nearest(p.Rows.At(row), lo, hi)
-	if distance > math.MaxFloat64 || min(distance, p.Ruling.longest) > l.Reach {
-		return Forbidden
-	}
-	if l.Slope < 0 {
-		distance = min(p.Metric.Farthest(p.Rows.At(row), lo, hi), l.Reach)
-	}
-	const limit = 1 << 60 // No cost comes near it.
-	bound := math.Ceil(l.Offset + float64(l.Slope*min(distance, p.Ruling.longest)) - 0.5)
-	if bound > -limit {
-		return int64(min(bound, limit))
-	}
-	return -limit
 }
 
 // within returns the points with their costs filtered by a window as well, or nil if that leaves none.

@@ -16,6 +16,8 @@ type weight struct {
 	width float64
 	// separates says that any other value rules a good pair out.
 	separates bool
+	// prices says that it changes costs, and not only which pairs are allowed.
+	prices bool
 }
 
 // Weighed returns ruled points that know which attributes matter to the cheapest pairs
@@ -79,10 +81,35 @@ func (p *Points) columnWeights(negate bool) []weight {
 		weights[k] = weight{width: p.Metric.Width(r.longest), separates: true}
 		if len(toAny[k]) > 0 {
 			next := typical(toNext[k])
-			weights[k] = weight{max(typical(toAny[k]).width, next.width), next.forbids}
+			weights[k] = weight{width: max(typical(toAny[k]).width, next.width), separates: next.forbids}
 		}
+		weights[k].prices = p.isPricedBy(k)
 	}
 	return weights
+}
+
+// isPricedBy holds if the range of an attribute of the columns parts the lines under and over some costs.
+func (p *Points) isPricedBy(k int) bool {
+	attributes := p.Ruling.cols.attributes
+	least, most := make([]float64, attributes.Dims()), make([]float64, attributes.Dims())
+	attributes.Box(0, attributes.Len(), least, most)
+	for _, row := range spread(p.Rows.Len(), 24) {
+		own := attributes.At(int(Mix(0, uint64(row)) % uint64(attributes.Len())))
+		lo, hi := slices.Clone(own), slices.Clone(own)
+		lo[k], hi[k] = least[k], most[k]
+		ofRow := p.Ruling.rows.attributes.At(int(row))
+		under, over := p.Ruling.line(ofRow, [2][]float64{lo, hi}, false), p.Ruling.line(ofRow, [2][]float64{lo, hi}, true)
+		apart := math.Abs(under.Offset+over.Offset) + math.Abs(under.Slope+over.Slope)*p.Ruling.longest
+		if apart > 0.5+1e-9*(math.Abs(under.Offset)+math.Abs(under.Slope)*p.Ruling.longest) {
+			return true
+		}
+	}
+	return false
+}
+
+// AttributesMatter holds if the costs of neighbouring columns may differ by more than their distances do.
+func (p *Points) AttributesMatter() bool {
+	return p.Ruling != nil && slices.ContainsFunc(p.Ruling.cols.weights, func(w weight) bool { return w.width > 0 || w.prices })
 }
 
 // change is the effect of another value for an attribute.
@@ -105,7 +132,8 @@ func (p *Points) change(row, col, k int, value float64, negate bool) change {
 	}
 	changed := slices.Clone(own)
 	changed[k] = value
-	before, after := r.line(row, [2][]float64{own, own}, negate), r.line(row, [2][]float64{changed, changed}, negate)
+	ofRow := r.rows.attributes.At(row)
+	before, after := r.line(ofRow, [2][]float64{own, own}, negate), r.line(ofRow, [2][]float64{changed, changed}, negate)
 	distance := p.Metric.Distance(p.Rows.At(row), p.Cols.At(col))
 	rise := math.Abs(after.Offset - before.Offset + float64((after.Slope-before.Slope)*distance))
 	detour, forbids := 0.0, after.Reach < distance

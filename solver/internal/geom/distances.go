@@ -64,6 +64,8 @@ func (m *Metric) Nearest(p, lo, hi []float64) float64 {
 		return math.Inf(1)
 	case gap < 2*vanishing:
 		return 0
+	case m.Curve == Arc && gap < shortArc:
+		return underHalfAngle(gap) * m.Scale
 	default:
 		return m.Curve.Length(gap) * m.Scale
 	}
@@ -94,3 +96,17 @@ func (m *Metric) Width(distance float64) float64 {
 // Line bounds costs from below, by Offset + Slope × distance - 1/2. No pair is allowed
 // at a distance above Reach.
 type Line struct{ Slope, Offset, Reach float64 }
+
+// At returns the least cost at a distance.
+func (l *Line) At(distance float64) int64 {
+	const limit = 1 << 60 // No cost comes near it.
+	least := math.Ceil(l.Offset + float64(l.Slope*distance) - 0.5)
+	switch {
+	case least >= limit:
+		return limit
+	case least > -limit:
+		return int64(least)
+	default:
+		return -limit
+	}
+}

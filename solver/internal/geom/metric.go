@@ -85,6 +85,14 @@ func (c Curve) Length(gap float64) float64 {
 //go:noinline
 func halfAngle(gap float64) float64 { return math.Asin(min(1, math.Sqrt(gap)/2)) }
 
+// shortArc is the gap up to which underHalfAngle is right to eight digits.
+const shortArc = 1.0 / 64
+
+// underHalfAngle sums the first terms of the arcsine's series, all of whose terms are positive.
+func underHalfAngle(gap float64) float64 {
+	return math.Sqrt(gap) * (0.5 + float64(gap*(1.0/48+float64(gap*(3.0/1280)))))
+}
+
 // Metric defines the cost of a pair of points: its length times Scale, rounded.
 type Metric struct {
 	Norm  Norm
@@ -118,6 +126,8 @@ func (m *Metric) LowerBound(p, lo, hi []float64) int64 {
 	switch {
 	case m.Curve == Root && gap <= m.MaxGap: // the usual case, without a call
 		return m.round(math.Sqrt(gap))
+	case m.Curve == Arc && gap < shortArc && gap <= m.MaxGap:
+		return m.round(underHalfAngle(gap * (1 - arcSlack)))
 	case m.Curve == Arc:
 		gap *= 1 - arcSlack
 	}

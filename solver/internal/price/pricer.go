@@ -36,8 +36,9 @@ func New(table *cost.Table, prices []int64) *Pricer {
 	p := &Pricer{table: table, filter: newFilter(table, prices)}
 	if points, ok := table.Base.(*cost.Points); ok && Indexes(table) {
 		leafSize := markBits
-		// Should the filter fail, a large leaf of arcs would be slow to compute.
-		if p.filter != nil && points.Metric.Curve != geom.Arc {
+		// Should the filter fail, a large leaf of arcs would be slow to compute. One of
+		// mixed attributes is slow to estimate.
+		if p.filter != nil && points.Metric.Curve != geom.Arc && !points.AttributesMatter() {
 			leafSize = filterLeaf
 		}
 		p.tree = newTree(points, table.Negate, prices, leafSize)
@@ -105,7 +106,7 @@ func (p *Pricer) tryFilter(q *Query) bool {
 	}
 	floor := q.Floor
 	// The small leaves of a small tree are for exact costs, and would only slow a filter.
-	if p.tree != nil && p.table.RowWork() >= 100*q.Want && (!p.tree.sloping || p.table.Cols > planeCols) {
+	if p.tree != nil && p.table.RowWork() >= 100*q.Want && (!p.tree.sloping || p.table.Cols > planeCols || p.tree.Points.AttributesMatter()) {
 		p.tree.searchAll(q, p.filter)
 	} else {
 		p.filter.estimate(q, 0, p.table.Cols)

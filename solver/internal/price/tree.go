@@ -12,7 +12,6 @@ import (
 // each cell. Prices only rise, so a floor that is out of date is still true.
 type tree struct {
 	*cost.Index
-	negate bool
 	// sloping says that cells have planes.
 	sloping bool
 	cells   []cell
@@ -30,7 +29,7 @@ type cell struct {
 
 func newTree(points *cost.Points, negate bool, prices []int64, leafSize int) *tree {
 	dims := points.Cols.Dims()
-	t := &tree{Index: cost.NewIndex(points, leafSize), negate: negate}
+	t := &tree{Index: cost.NewIndex(points, negate, leafSize)}
 	t.sloping = dims > 0 && dims <= planeDims && (leafSize == markBits || points.Cols.Len() > planeCols)
 	t.cells = make([]cell, 2*t.FirstLeaf)
 	for col := range points.Cols.Len() {
@@ -87,8 +86,7 @@ func (t *tree) bound(q *Query, v int, line *geom.Line) int64 {
 	if c.least == Closed || q.Open && c.open == 0 {
 		return Closed
 	}
-	*line = t.Line(q.Row, v, t.negate, *line)
-	least := t.LowerBound(q.Row, v, t.negate, line)
+	least := t.LowerBound(q.Row, v, line, q.Floor-c.least)
 	if least == cost.Forbidden {
 		return Closed
 	}
@@ -100,7 +98,7 @@ func (t *tree) bound(q *Query, v int, line *geom.Line) int64 {
 
 func (t *tree) planeBound(p *plane, row int, line *geom.Line) int64 {
 	if t.Points.Ruling == nil {
-		return p.bound(t.Points.Metric, t.Points.Rows.At(row), t.negate, 0)
+		return p.bound(t.Points.Metric, t.Points.Rows.At(row), t.Negate, 0)
 	}
 	metric := *t.Points.Metric
 	metric.Scale *= math.Abs(line.Slope)
@@ -109,7 +107,7 @@ func (t *tree) planeBound(p *plane, row int, line *geom.Line) int64 {
 
 // searchAll searches from the root.
 func (t *tree) searchAll(q *Query, s *filter) {
-	line := t.Line(q.Row, 1, t.negate, geom.Line{})
+	line := t.RootLine(q.Row)
 	t.search(q, 1, &line, s)
 }
 
@@ -147,7 +145,7 @@ func (t *tree) offerRun(q *Query, from, to int) {
 	q.Work += markBits * (2 + t.Points.Work()) / 4
 	var values [markBits]int64
 	var marks [1]uint32
-	addPrices(values[:len(costs)], costs, q.Prices[from:to], t.negate)
+	addPrices(values[:len(costs)], costs, q.Prices[from:to], t.Negate)
 	markBelow(marks[:], values[:], q.Floor)
 	// A random start spreads the rows over columns that tie.
 	rotation := q.random(markBits)

@@ -12,34 +12,30 @@ func Between(ctx context.Context, p *cost.Points, least, most int64, visit func(
 	if p.Cols.Len() == 0 {
 		return nil
 	}
-	index, order, err := sortedIndex(ctx, p)
+	least, most = max(least, -cost.Forbidden+1), min(most, cost.Forbidden-1)
+	p, order, size, err := sorted(ctx, p)
 	if err != nil {
 		return err
 	}
-	buf := make([]int64, leafSize)
+	index, negated, buf := cost.NewIndex(p, false, size), cost.NewIndex(p, true, size), make([]int64, size)
 	var descend func(row, v int, under, over geom.Line) bool
 	descend = func(row, v int, under, over geom.Line) bool {
 		from, to := index.Span(v)
-		under = index.Line(row, v, false, under)
-		if from == to || index.LowerBound(row, v, false, &under) > most {
-			return true
-		}
-		over = index.Line(row, v, true, over)
-		if -index.LowerBound(row, v, true, &over) < least {
+		if from == to || index.LowerBound(row, v, &under, most+1) > most || negated.LowerBound(row, v, &over, 1-least) > -least {
 			return true
 		}
 		if v < index.FirstLeaf {
 			return descend(row, 2*v, under, over) && descend(row, 2*v+1, under, over)
 		}
-		for i, c := range index.Points.Run(row, from, to, buf) {
-			if c >= least && c <= most && c != cost.Forbidden && !visit(row, int(order[from+i])) {
+		for i, c := range p.Run(row, from, to, buf) {
+			if c >= least && c <= most && !visit(row, int(order[from+i])) {
 				return false
 			}
 		}
 		return true
 	}
 	for row := range p.Rows.Len() {
-		if ctx.Err() != nil || !descend(row, 1, geom.Line{}, geom.Line{}) {
+		if ctx.Err() != nil || !descend(row, 1, index.RootLine(row), negated.RootLine(row)) {
 			break
 		}
 	}

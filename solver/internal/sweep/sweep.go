@@ -53,7 +53,7 @@ func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) 
 			for row := from; row < to && err == nil; row++ {
 				switch {
 				case s.boxes != nil:
-					err = s.descend(row, 1, geom.Line{}, buf)
+					err = s.descend(row, 1, s.boxes.RootLine(row), buf)
 				case cleared == nil || !cleared[t.FirstDuplicate(row)]:
 					err = s.compare(row, 0, t.Base.Row(row, buf))
 				}
@@ -67,6 +67,8 @@ const (
 	// maxDims is the most coordinates at which boxes rule out enough to pay.
 	maxDims  = 8
 	leafSize = 4 * geom.Block
+	// slowWork is the work of a cost from which smaller leaves pay.
+	slowWork = 20
 	// indexWork is the work of a row that is read faster than boxes are tested.
 	indexWork = 400
 )
@@ -109,20 +111,26 @@ func (s *sweep) clearDuplicates(ctx context.Context) (cleared []bool, err error)
 	return cleared, nil
 }
 
-// sortedIndex puts the columns in boxes, and returns their order there.
-func sortedIndex(ctx context.Context, points *cost.Points) (*cost.Index, []int32, error) {
-	order, err := points.OrderCols(ctx, cost.All(points.Cols.Len()), leafSize)
-	if err != nil {
-		return nil, nil, err
+// sorted returns the points with their columns in the order of boxes, that order, and the size of a leaf.
+func sorted(ctx context.Context, points *cost.Points) (_ *cost.Points, order []int32, size int, err error) {
+	size = leafSize
+	if points.Work() > slowWork {
+		size = geom.Block
 	}
-	return cost.NewIndex(points.WithCols(order), leafSize), order, nil
+	order, err = points.OrderCols(ctx, cost.All(points.Cols.Len()), size)
+	if err != nil {
+		return nil, nil, 0, err
+	}
+	return points.WithCols(order), order, size, nil
 }
 
-// index finds the highest value in each box.
-func (s *sweep) index(ctx context.Context, points *cost.Points) (err error) {
-	if s.boxes, s.order, err = sortedIndex(ctx, points); err != nil {
+// index puts the columns in boxes.
+func (s *sweep) index(ctx context.Context, points *cost.Points) error {
+	points, order, size, err := sorted(ctx, points)
+	if err != nil {
 		return err
 	}
+	s.boxes, s.order = cost.NewIndex(points, s.table.Negate, size), order
 	s.highest = slices.Repeat([]int64{math.MinInt64}, 2*s.boxes.FirstLeaf)
 	cols := make([]int64, len(s.cols))
 	for at, col := range s.order {
@@ -140,8 +148,8 @@ func (s *sweep) descend(row, v int, line geom.Line, buf []int64) error {
 	if s.highest[v] == math.MinInt64 {
 		return nil
 	}
-	line = s.boxes.Line(row, v, s.table.Negate, line)
-	if s.boxes.LowerBound(row, v, s.table.Negate, &line) >= s.rows[row]+s.highest[v] {
+	sum := s.rows[row] + s.highest[v]
+	if s.boxes.LowerBound(row, v, &line, sum) >= sum {
 		return nil
 	}
 	if v >= s.boxes.FirstLeaf {
