@@ -26,7 +26,7 @@ func TestMalformedProblems(t *testing.T) {
 			},
 			"Costs.Exact: a cell is not a whole number of units, of at most 15 digits",
 		},
-		{func(p *solver.Problem) { p.Costs = nil }, "Costs: must be a Matrix, FloatMatrix, Sparse, Points or Func"},
+		{func(p *solver.Problem) { p.Costs = nil }, "Costs: must be a Matrix, FloatMatrix, Sparse, Points, RuledPoints or Func"},
 		{func(p *solver.Problem) { p.Costs = solver.Func(nil) }, "Costs: is a nil Func"},
 		{func(p *solver.Problem) { p.Costs = solver.Matrix{{1, 2}} }, "Costs: has 1 entries for 2 points"},
 		{func(p *solver.Problem) { p.Costs = solver.Matrix{{1, 2}, {3}} }, "Costs[1]: has 1 columns for 2 right points"},

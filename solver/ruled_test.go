@@ -47,6 +47,12 @@ func (d dice) ruled(t *testing.T, left, right int) (solver.RuledPoints, solver.M
 	if d.oneIn(3) {
 		points = d.awkwardPoints(pick(d, solver.Euclidean, solver.Manhattan, solver.Cosine, solver.Haversine), left, right)
 	}
+	return d.ruledBy(t, points)
+}
+
+func (d dice) ruledBy(t *testing.T, points solver.Points) (solver.RuledPoints, solver.Matrix) {
+	t.Helper()
+	left, right := len(points.Left), len(points.Right)
 	_, longest, err := points.Longest()
 	if err != nil {
 		t.Fatal(err)
@@ -160,6 +166,33 @@ func TestRuledPointsAreChecked(t *testing.T) {
 		_, err := solver.Solve(t.Context(), &solver.Problem{Left: repeat(2, 0, 1), Right: repeat(2, 0, 1), Costs: costs}, solver.Options{})
 		if input, ok := errors.AsType[*solver.InputError](err); !ok || input.Field != field {
 			t.Errorf("got %v, want an error on %s", err, field)
+		}
+	}
+}
+
+// Points with many coordinates are first estimated coarsely.
+func TestManyDimensionsAreSolvedExactly(t *testing.T) {
+	for seed := range 12 {
+		d := newDice(seed)
+		dims, levels := pick(d, 48, 67), pick(d, 2, 1000)
+		draw := func(n int) (points [][]float64) {
+			for range n {
+				point := make([]float64, dims)
+				for k := range point {
+					point[k] = float64(1 + d.IntN(levels))
+				}
+				points = append(points, point)
+			}
+			return points
+		}
+		points := solver.Points{Left: draw(200), Right: draw(600), Metric: pick(d, solver.Euclidean, solver.SquaredEuclidean, solver.Cosine), Decimals: pick(d, 1, 5)}
+		p := &solver.Problem{Left: repeat(200, 2, 3), Right: repeat(600, 0, 1), Costs: points, Maximize: d.oneIn(3), BestEffort: true}
+		plain := *p
+		if seed%2 == 0 {
+			p.Costs, plain.Costs = d.ruledBy(t, points)
+		}
+		if err := recheck(&plain, plainCosts(&plain), mustSolve(t, p)); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
 		}
 	}
 }

@@ -91,7 +91,12 @@ func (s *space) place(p Points, place func(dst, src []float64) string) error {
 // placeDirection scales a vector to length one. Half the squared distance
 // between two such vectors is their cosine distance.
 func placeDirection(dst, src []float64) string {
-	largest := geom.MaxAbs.Gap(src, dst)
+	largest := 0.0
+	for _, x := range src {
+		if math.Abs(x) > largest {
+			largest = math.Abs(x)
+		}
+	}
 	if largest == 0 {
 		return "is all zeros, and so has no direction"
 	}
@@ -99,8 +104,9 @@ func placeDirection(dst, src []float64) string {
 	for _, x := range src {
 		sum = geom.SumSquares.Add(sum, x/largest)
 	}
+	length := math.Sqrt(sum)
 	for k, x := range src {
-		dst[k] = x / largest / math.Sqrt(sum)
+		dst[k] = x / largest / length
 	}
 	return ""
 }

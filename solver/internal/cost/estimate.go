@@ -20,13 +20,7 @@ type Estimator interface {
 func (t *Table) Estimator() (e Estimator, margin float64) {
 	switch base := t.Base.(type) {
 	case *Points:
-		if base.Ruling != nil {
-			return newRuledEstimator(base, t.Negate)
-		}
-		sketch := geom.NewSketch(base.Metric, base.Rows, base.Cols, t.Negate)
-		if sketch != nil {
-			return sketch, sketch.Margin
-		}
+		return base.estimator(geom.NewSketch, t.Negate)
 	case *Matrix:
 		if base.scale != 0 {
 			return &cellEstimator{base, t.Negate}, 0.5
@@ -38,6 +32,26 @@ func (t *Table) Estimator() (e Estimator, margin float64) {
 		return base.estimator, 0.5
 	}
 	return nil, 0
+}
+
+// CoarseEstimator is Estimator for estimates that are faster, and may be far too low.
+func (t *Table) CoarseEstimator() (e Estimator, margin float64) {
+	if points, ok := t.Base.(*Points); ok {
+		return points.estimator(geom.NewCoarseSketch, t.Negate)
+	}
+	return nil, 0
+}
+
+func (p *Points) estimator(newSketch func(m *geom.Metric, rows, cols *geom.Cloud, negate bool) *geom.Sketch, negate bool) (Estimator, float64) {
+	sketch := newSketch(p.Metric, p.Rows, p.Cols, negate && p.Ruling == nil)
+	switch {
+	case sketch == nil:
+		return nil, 0
+	case p.Ruling != nil:
+		return newRuledEstimator(p, sketch, negate)
+	default:
+		return sketch, sketch.Margin
+	}
 }
 
 // cellEstimator estimates a matrix of floats.

@@ -29,9 +29,8 @@ type stretch struct {
 
 const mixed = -1
 
-func newRuledEstimator(p *Points, negate bool) (Estimator, float64) {
-	sketch := geom.NewSketch(p.Metric, p.Rows, p.Cols, false)
-	if sketch == nil || p.Rows.Len() == 0 || p.Cols.Len() == 0 {
+func newRuledEstimator(p *Points, sketch *geom.Sketch, negate bool) (Estimator, float64) {
+	if p.Rows.Len() == 0 || p.Cols.Len() == 0 {
 		return nil, 0
 	}
 	x := NewIndex(p, negate, geom.SketchBlock)

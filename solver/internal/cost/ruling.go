@@ -129,8 +129,9 @@ func (p *Points) ruledPick(costs []int64, row int, cols []int32) {
 	s := ruledScratches.Get().(*ruledScratch)
 	for some := range slices.Chunk(cols, ruledBatch) {
 		for i, col := range some {
-			s.distances[i], s.points[i] = p.Metric.Distance(p.Rows.At(row), p.Cols.At(int(col))), p.Ruling.cols.points[col]
+			s.points[i] = p.Ruling.cols.points[col]
 		}
+		p.Metric.PickDistances(s.distances[:], p.Rows.At(row), p.Cols, some)
 		costs = costs[copy(costs, p.Ruling.apply(s, row, s.points[:len(some)])):]
 	}
 	ruledScratches.Put(s)

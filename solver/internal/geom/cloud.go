@@ -46,13 +46,20 @@ func (c *Cloud) Subset(indices []int32) *Cloud {
 func (c *Cloud) Box(from, to int, lo, hi []float64) {
 	flat, dims := c.flat[from*c.dims:to*c.dims], c.dims
 	for k := range dims {
-		lo[k], hi[k] = extent(flat, k, dims)
+		lo[k], hi[k] = math.Inf(1), math.Inf(-1)
+	}
+	// Each coordinate takes a pass, so the points go in runs that stay in the cache.
+	for ; len(flat) > 0; flat = flat[min(len(flat), boxRun*dims):] {
+		for k := range dims {
+			lo[k], hi[k] = extent(flat[:min(len(flat), boxRun*dims)], k, dims, lo[k], hi[k])
+		}
 	}
 }
 
-// extent returns the lowest and the highest of every step-th value from first on.
-func extent(values []float64, first, step int) (lo, hi float64) {
-	lo, hi = math.Inf(1), math.Inf(-1)
+const boxRun = 64
+
+// extent widens [lo, hi] to every step-th value from first on.
+func extent(values []float64, first, step int, lo, hi float64) (_, _ float64) {
 	for i := uint(first); i < uint(len(values)); i += uint(step) {
 		x := values[i]
 		if x < lo {
@@ -101,9 +108,30 @@ func (m *Metric) Pick(dst []int64, p []float64, c *Cloud, indices []int32) {
 			dst, indices = dst[copy(dst, costs[:len(some)]):], indices[len(some):]
 		}
 	}
+	for ; dims > pickDims && len(indices) >= 4; dst, indices = dst[4:], indices[4:] {
+		for i, gap := range m.Norm.fourGaps(p, c, indices) {
+			dst[i] = m.Cost(gap)
+		}
+	}
 	for i, index := range indices {
 		dst[i] = m.Cost(m.Norm.Gap(p, c.At(int(index))))
 	}
+}
+
+// fourGaps returns those from p to the first four of the listed points. A sum of squares
+// waits on each addition, so four take hardly longer than one.
+func (n Norm) fourGaps(p []float64, cloud *Cloud, indices []int32) [4]float64 {
+	at := func(i int) []float64 { return cloud.At(int(indices[i]))[:len(p)] }
+	a, b, c, d := at(0), at(1), at(2), at(3)
+	if n != SumSquares {
+		return [4]float64{n.Gap(p, a), n.Gap(p, b), n.Gap(p, c), n.Gap(p, d)}
+	}
+	var toA, toB, toC, toD float64
+	for k, x := range p {
+		toA, toB = SumSquares.Add(toA, x-a[k]), SumSquares.Add(toB, x-b[k])
+		toC, toD = SumSquares.Add(toC, x-c[k]), SumSquares.Add(toD, x-d[k])
+	}
+	return [4]float64{toA, toB, toC, toD}
 }
 
 func (c *Cloud) layOutBlocks() {

@@ -44,3 +44,18 @@ func TestCostsAgreeWithTheirPlainTwins(t *testing.T) {
 		}
 	}
 }
+
+func TestVectorGapsAreThePlainOnes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 3))
+	for round := range 300 {
+		c, norm := scatter(random, 2*Block, make([]float64, 1+random.IntN(20))), Norm(round%3)
+		c.layOutBlocks()
+		got := make([]float64, c.n)
+		norm.gaps(got, c.At(0), c.blocks)
+		for i, gap := range got {
+			if want := norm.Gap(c.At(0), c.At(i)); gap != want {
+				t.Fatalf("norm %d: got %v, want %v", norm, gap, want)
+			}
+		}
+	}
+}

@@ -47,3 +47,14 @@ func arcs(values, prices []float32, shift, scale float32) {
 
 //go:noescape
 func arcsAVX2(values, prices []float32, shift, scale float32, series *[8]float32)
+
+func (s *Sketch) bound(r *quantisedRow, values, prices []float32, row []uint8, cols []int8, blocks []quantisedBlock) {
+	if cpu.X86.HasAVX2 && len(values) > 0 {
+		boundAVX2(s, r, values, prices, row, cols, blocks)
+	} else {
+		s.plainBound(r, values, prices, row, cols, blocks)
+	}
+}
+
+//go:noescape
+func boundAVX2(s *Sketch, r *quantisedRow, values, prices []float32, row []uint8, cols []int8, blocks []quantisedBlock)

@@ -11,3 +11,7 @@ func (s *Sketch) estimate(values, prices, p, blocks []float32) {
 }
 
 func arcs(values, prices []float32, shift, scale float32) { plainArcs(values, prices, shift, scale) }
+
+func (s *Sketch) bound(r *quantisedRow, values, prices []float32, row []uint8, cols []int8, blocks []quantisedBlock) {
+	s.plainBound(r, values, prices, row, cols, blocks)
+}

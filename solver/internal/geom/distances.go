@@ -39,6 +39,18 @@ func (m *Metric) Distances(dst, p []float64, c *Cloud, from int) {
 	}
 }
 
+// PickDistances fills dst with those from p to the listed points of c.
+func (m *Metric) PickDistances(dst, p []float64, c *Cloud, indices []int32) {
+	for ; len(indices) >= 4; dst, indices = dst[4:], indices[4:] {
+		for i, gap := range m.Norm.fourGaps(p, c, indices) {
+			dst[i] = m.distance(gap, p, c.At(int(indices[i])))
+		}
+	}
+	for i, index := range indices {
+		dst[i] = m.Distance(p, c.At(int(index)))
+	}
+}
+
 // plainGaps is the portable twin of gaps.
 func (n Norm) plainGaps(dst, p, blocks []float64) {
 	clear(dst)

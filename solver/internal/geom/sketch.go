@@ -1,6 +1,9 @@
 package geom
 
-import "math"
+import (
+	"math"
+	"sync"
+)
 
 // SketchBlock is the number of points whose costs are estimated together.
 const SketchBlock = 32
@@ -24,6 +27,10 @@ type Sketch struct {
 	dims    int
 	// rows are laid out like Cloud.flat, and cols like Cloud.blocks.
 	rows, cols []float32
+	// fill, unless nil, writes them when they are first needed, which behind a coarse sketch may be never.
+	fill func()
+	// quantised takes their place in a coarse sketch.
+	quantised *quantised
 }
 
 // NewSketch returns nil if single precision will not do. Pairs that are clearly
@@ -54,7 +61,9 @@ type arcSketch struct {
 	zeros []float32
 }
 
-func newSketch(r *Metric, rows, cols *Cloud, negate bool) *Sketch {
+// frameSketch returns a sketch without points, and how to move and shrink those. Each of
+// the steps of an estimate errs by 2^-24 of the longest distance.
+func frameSketch(r *Metric, rows, cols *Cloud, negate bool, steps int) (_ *Sketch, _ []float64, shrink float64) {
 	dims := cols.dims
 	lo, hi, centre := make([]float64, dims), make([]float64, dims), make([]float64, dims)
 	cols.Box(0, cols.n, lo, hi)
@@ -71,36 +80,61 @@ func newSketch(r *Metric, rows, cols *Cloud, negate bool) *Sketch {
 	}
 	factor := r.Curve.Length(r.Norm.Add(0, radius)) * r.Scale
 	if !(radius > 1e-100 && radius < 1e100 && factor > 1e-25 && factor < 1e25) {
-		return nil
+		return nil, nil, 0
 	}
 	s := &Sketch{
 		widest: float64(r.Curve.Length(widest) * factor),
 		norm:   r.Norm, curve: r.Curve, factor: float32(factor), dims: dims,
-		rows: make([]float32, rows.n*dims),
-		cols: make([]float32, (cols.n+SketchBlock-1)/SketchBlock*SketchBlock*dims),
 	}
-	// Each step errs by 2^-24 of the longest distance, and a cost is rounded.
-	s.maxError = float64(s.widest * float64(dims+8) * 0x1p-23)
+	s.maxError = float64(s.widest * float64(steps) * 0x1p-23)
 	s.Margin = 0.5 + s.maxError
 	s.longest = float32((float64(r.Curve.Length(r.MaxGap)*r.Scale) + s.maxError) / factor)
 	if negate {
 		s.factor = -s.factor
 	}
-	shrink := 1 / radius
-	for k, middle := range centre {
-		for i := range rows.n {
-			s.rows[i*dims+k] = float32((rows.flat[i*dims+k] - middle) * shrink)
-		}
-		for i := range cols.n {
-			s.cols[(i/SketchBlock*dims+k)*SketchBlock+i%SketchBlock] = float32((cols.flat[i*dims+k] - middle) * shrink)
-		}
+	return s, centre, 1 / radius
+}
+
+func newSketch(r *Metric, rows, cols *Cloud, negate bool) *Sketch {
+	dims := cols.dims
+	s, centre, shrink := frameSketch(r, rows, cols, negate, dims+8)
+	if s == nil {
+		return nil
+	}
+	s.rows, s.cols = make([]float32, rows.n*dims), make([]float32, (cols.n+SketchBlock-1)/SketchBlock*SketchBlock*dims)
+	if dims < minQuantisedDims {
+		s.layOut(rows, cols, centre, shrink)
+	} else {
+		s.fill = sync.OnceFunc(func() { s.layOut(rows, cols, centre, shrink) })
 	}
 	return s
+}
+
+func (s *Sketch) layOut(rows, cols *Cloud, centre []float64, shrink float64) {
+	dims := s.dims
+	for i := range rows.n {
+		for k, x := range rows.At(i) {
+			s.rows[i*dims+k] = float32((x - centre[k]) * shrink)
+		}
+	}
+	for i := range cols.n {
+		lane := s.cols[i/SketchBlock*SketchBlock*dims+i%SketchBlock:]
+		for k, x := range cols.At(i) {
+			lane[k*SketchBlock] = float32((x - centre[k]) * shrink)
+		}
+	}
 }
 
 // Estimate sets values to prices plus the costs from a row to the columns that
 // start at from. Both from and len(values) must be multiples of SketchBlock.
 func (s *Sketch) Estimate(values, prices []float32, row, from int) {
+	if s.quantised != nil {
+		s.estimateQuantised(values, prices, row, from)
+		return
+	}
+	if s.fill != nil {
+		s.fill()
+	}
 	p, blocks := s.rows[row*s.dims:][:s.dims], s.cols[from*s.dims:(from+len(values))*s.dims]
 	if s.arc == nil {
 		s.estimate(values, prices[:len(values)], p, blocks)

@@ -94,3 +94,34 @@ func TestNoArcIsEstimatedAboveItsCost(t *testing.T) {
 		}
 	}
 }
+
+func TestNoCoarseEstimateIsAboveItsCost(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for round := range 60 {
+		centre := slices.Repeat([]float64{math.Pow10(random.IntN(12))}, minQuantisedDims+random.IntN(40))
+		rows, cols := scatter(random, 3, centre), scatter(random, minQuantisedCols, centre)
+		for k := range centre {
+			// Some columns are the row, or next to it, and whole numbers may have exact bytes.
+			rows.At(1)[k] = centre[k] + float64(random.IntN(2)*2-1)
+			cols.At(1)[k], cols.At(2)[k], cols.At(3)[k] = rows.At(1)[k], rows.At(1)[k]+1e-3, 2*centre[k]-rows.At(1)[k]
+		}
+		r, negate := &Metric{Curve: Curve(round % 2), Scale: math.Pow10(random.IntN(10))}, random.IntN(2) == 0
+		r.MaxGap = []float64{math.Inf(1), r.Norm.Gap(rows.At(1), cols.At(0))}[random.IntN(2)]
+
+		s := NewCoarseSketch(r, rows, cols, negate)
+		got, prices := make([]float32, cols.n), make([]float32, cols.n)
+		s.Estimate(got, prices, 1, 0)
+		plain, q := make([]float32, cols.n), s.quantised
+		s.plainBound(s.quantisedRow(1), plain, prices, q.rowBytes[4*q.quads:][:4*q.quads], q.colBytes, q.cols)
+		if !slices.Equal(got, plain) {
+			t.Fatalf("%+v: got %v, want %v", r, got, plain)
+		}
+		for i, estimate := range got {
+			cost := r.Cost(r.Norm.Gap(rows.At(1), cols.At(i)))
+			over := float64(estimate) - math.Copysign(float64(cost), float64(s.factor))
+			if cost != Forbidden && !(over <= s.Margin && over > -1-0.02*s.widest) {
+				t.Fatalf("%+v: estimated %g for %d, with a margin of %g", r, estimate, cost, s.Margin)
+			}
+		}
+	}
+}

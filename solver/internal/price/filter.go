@@ -16,6 +16,8 @@ type filter struct {
 	costs cost.Estimator
 	// margin is that of costs.
 	margin float64
+	// coarse says that estimates may be far too low.
+	coarse bool
 	// work is that of one estimate, in sixteenths of a nanosecond.
 	work int
 	// prices are those of the columns, a little low. open has infinity for the
@@ -61,12 +63,16 @@ var (
 )
 
 // newFilter returns nil if the costs cannot be estimated.
-func newFilter(table *cost.Table, prices []int64) *filter {
-	costs, margin := table.Estimator()
+func newFilter(table *cost.Table, prices []int64, coarse bool) *filter {
+	estimator := table.Estimator
+	if coarse {
+		estimator = table.CoarseEstimator
+	}
+	costs, margin := estimator()
 	if costs == nil {
 		return nil
 	}
-	s := &filter{table: table, costs: costs, margin: margin, work: table.Base.Work()}
+	s := &filter{table: table, costs: costs, margin: margin, coarse: coarse, work: table.Base.Work()}
 	if points, ok := table.Base.(*cost.Points); ok && points.Metric.Curve == geom.Arc {
 		s.work /= 4 // its exact costs have no vector form
 	}
@@ -148,6 +154,30 @@ func (s *filter) estimate(q *Query, from, to int) {
 	}
 }
 
+// liftFloor takes the floor from the exact values of the columns whose estimates are below
+// it, up to most. It fails if those are too many. All columns must have been estimated,
+// as they are in the many dimensions that coarse estimates are for.
+func (s *filter) liftFloor(q *Query, most int64) bool {
+	f := &q.filtering
+	if !s.listBelow(q) {
+		return false
+	}
+	f.costs = slices.Grow(f.costs[:0], len(f.cols))[:len(f.cols)]
+	s.table.Base.Pick(f.costs, q.Row, f.cols)
+	q.Work += len(f.cols) * (6 + s.table.Base.Work())
+	values := f.costs[:0]
+	for i, c := range f.costs {
+		if c != cost.Forbidden {
+			values = append(values, s.table.Signed(c)+q.Prices[f.cols[i]])
+		}
+	}
+	slices.Sort(values)
+	if q.Floor < most && len(values) > 0 {
+		q.Floor = min(most, values[min(q.Want, len(values)-1)]+1)
+	}
+	return true
+}
+
 // dropToTies lowers the floor to the value that many columns share, so that only a
 // few of them are needed. It gives up if estimates cannot tell that from the next.
 func (s *filter) dropToTies(q *Query) {
@@ -162,6 +192,9 @@ func (s *filter) dropToTies(q *Query) {
 func (s *filter) listBelow(q *Query) (ok bool) {
 	f := &q.filtering
 	limit, most, count := float32(s.above(float64(q.Floor-1))), 8*q.Want+64, 0
+	if s.coarse {
+		most += s.table.Cols / 32
+	}
 	f.cols = slices.Grow(f.cols[:0], most+markBits)[:most+markBits]
 	for _, r := range f.runs {
 		count += listAtMost(f.cols[count:], f.values[r.at:r.at+r.length], limit, r.from)
@@ -195,7 +228,7 @@ func (s *filter) listTies(q *Query) {
 func (s *filter) collect(q *Query) bool {
 	f := &q.filtering
 	ok := s.listBelow(q)
-	if !ok && !f.tied {
+	if !ok && !f.tied && !s.coarse {
 		s.dropToTies(q)
 		ok = s.listBelow(q)
 	}

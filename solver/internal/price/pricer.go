@@ -17,9 +17,10 @@ const (
 // Pricer answers queries on one table. Prices may rise between queries, but
 // never fall. Queries may run together while no other method does.
 type Pricer struct {
-	table  *cost.Table
-	tree   *tree   // nil if rows are scanned in full
-	filter *filter // nil if costs cannot be estimated
+	table *cost.Table
+	tree  *tree // nil if rows are scanned in full
+	// filters are tried in turn. There are none if costs cannot be estimated.
+	filters []*filter
 }
 
 // Trees pay for themselves only on many columns with few coordinates.
@@ -33,12 +34,17 @@ const (
 
 // New returns a Pricer for columns that start at the given prices.
 func New(table *cost.Table, prices []int64) *Pricer {
-	p := &Pricer{table: table, filter: newFilter(table, prices)}
+	p := &Pricer{table: table}
+	for _, coarse := range []bool{true, false} {
+		if s := newFilter(table, prices, coarse); s != nil {
+			p.filters = append(p.filters, s)
+		}
+	}
 	if points, ok := table.Base.(*cost.Points); ok && Indexes(table) {
 		leafSize := markBits
 		// Should the filter fail, a large leaf of arcs would be slow to compute. One of
 		// mixed attributes is slow to estimate.
-		if p.filter != nil && points.Metric.Curve != geom.Arc && !points.AttributesMatter() {
+		if p.filters != nil && points.Metric.Curve != geom.Arc && !points.AttributesMatter() {
 			leafSize = filterLeaf
 		}
 		p.tree = newTree(points, table.Negate, prices, leafSize)
@@ -58,7 +64,7 @@ func (p *Pricer) QueryWork() int {
 	if p.tree != nil {
 		work = min(work, 1<<10)
 	}
-	if p.filter != nil {
+	if p.filters != nil {
 		return 200 + work/4
 	}
 	return work
@@ -81,11 +87,14 @@ func (p *Pricer) Cheapest(q *Query) {
 	for _, e := range listed {
 		q.skip(e.Col)
 	}
-	switch {
-	case p.tryFilter(q):
-	case p.tree != nil && !p.scanIsFaster(q):
+	for _, s := range p.filters {
+		if p.tryFilter(q, s) {
+			return
+		}
+	}
+	if p.tree != nil && !p.scanIsFaster(q) {
 		p.tree.searchAll(q, nil)
-	default:
+	} else {
 		scan(p.table, q)
 	}
 }
@@ -98,21 +107,21 @@ func (q *Query) offerAll(listed []cost.Entry) {
 	}
 }
 
-// tryFilter answers q with the filter, unless ties or rounding leave that too many
+// tryFilter answers q with a filter, unless ties or rounding leave that too many
 // columns or too few. Then it leaves q as it was.
-func (p *Pricer) tryFilter(q *Query) bool {
-	if p.filter == nil || !p.filter.begin(q) {
+func (p *Pricer) tryFilter(q *Query, s *filter) bool {
+	if !s.begin(q) {
 		return false
 	}
 	floor := q.Floor
 	// The small leaves of a small tree are for exact costs, and would only slow a filter.
 	if p.tree != nil && p.table.RowWork() >= 100*q.Want && (!p.tree.sloping || p.table.Cols > planeCols || p.tree.Points.AttributesMatter()) {
-		p.tree.searchAll(q, p.filter)
+		p.tree.searchAll(q, s)
 	} else {
-		p.filter.estimate(q, 0, p.table.Cols)
+		s.estimate(q, 0, p.table.Cols)
 	}
 	listed := len(q.Found)
-	if p.filter.collect(q) && (q.Floor == floor || 4*(len(q.Found)-listed) >= q.Want) {
+	if (!s.coarse || s.liftFloor(q, floor)) && s.collect(q) && (q.Floor == floor || 4*(len(q.Found)-listed) >= q.Want) {
 		if len(q.Found) > 2*q.Want {
 			q.trim()
 		}
@@ -124,8 +133,8 @@ func (p *Pricer) tryFilter(q *Query) bool {
 
 // Raise tells the Pricer the new price of a column that is not closed.
 func (p *Pricer) Raise(col int32, price int64) {
-	if p.filter != nil {
-		p.filter.setPrice(col, price)
+	for _, s := range p.filters {
+		s.setPrice(col, price)
 	}
 }
 
@@ -148,8 +157,8 @@ func (p *Pricer) CheapestOf(q *Query, cols []int32) {
 
 // Close tells the Pricer that queries with Open set will price col as Closed.
 func (p *Pricer) Close(col int32) {
-	if p.filter != nil {
-		p.filter.open[col] = infinity
+	for _, s := range p.filters {
+		s.open[col] = infinity
 	}
 	if p.tree != nil {
 		p.tree.count(int(col), -1)
@@ -158,8 +167,8 @@ func (p *Pricer) Close(col int32) {
 
 // Reopen undoes Close.
 func (p *Pricer) Reopen(col int32) {
-	if p.filter != nil {
-		p.filter.open[col] = p.filter.prices[col]
+	for _, s := range p.filters {
+		s.open[col] = s.prices[col]
 	}
 	if p.tree != nil {
 		p.tree.count(int(col), +1)

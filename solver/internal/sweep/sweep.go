@@ -37,7 +37,11 @@ func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) 
 	}
 	s := &sweep{table: t, rows: rows, cols: cols, order: cost.All(t.Cols), visit: visit}
 	rowWork := t.RowWork()
-	if points, ok := t.Base.(*cost.Points); ok && points.Cols.Dims() <= maxDims && t.RowWork() > indexWork {
+	points, isPoints := t.Base.(*cost.Points)
+	if isPoints && points.Cols.Dims() > maxDims {
+		return s.byTiles(ctx, points)
+	}
+	if isPoints && t.RowWork() > indexWork {
 		if err := s.index(ctx, points); err != nil {
 			return err
 		}
@@ -83,6 +87,23 @@ type sweep struct {
 	boxes *cost.Index
 	// highest is the highest of cols in each box.
 	highest []int64
+}
+
+// byTiles takes many rows through a few columns at a time, whose coordinates stay in the cache.
+func (s *sweep) byTiles(ctx context.Context, points *cost.Points) error {
+	const height, coordinates = 32, 1 << 14
+	t, width := s.table, geom.Padded(1+coordinates/points.Cols.Dims())
+	return par.Each(ctx, (t.Rows+height-1)/height, height*t.RowWork(), func(band int) error {
+		buf := make([]int64, width)
+		for from := 0; from < t.Cols && ctx.Err() == nil; from += width {
+			for row := band * height; row < min(t.Rows, (band+1)*height); row++ {
+				if err := s.compare(row, from, points.Run(row, from, min(t.Cols, from+width), buf)); err != nil {
+					return err
+				}
+			}
+		}
+		return ctx.Err()
+	})
 }
 
 // clearDuplicates compares each row of a matrix that is repeated once, under the highest
