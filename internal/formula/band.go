@@ -13,9 +13,13 @@ type band struct {
 	reach float64
 }
 
-var unknown = level(math.NaN(), math.NaN())
+// set writes the fields one by one. A band is too large for registers, and the copy of one
+// that was just built stalls.
+func (b *band) set(lo, hi line) { b.lo, b.hi, b.reach = lo, hi, 1 }
 
-func level(lo, hi float64) band { return band{line{lo, lo}, line{hi, hi}, 1} }
+func (b *band) setLevel(lo, hi float64) { b.set(line{lo, lo}, line{hi, hi}) }
+
+func (b *band) setUnknown() { b.setLevel(math.NaN(), math.NaN()) }
 
 func (l line) negated() line { return line{-l.near, -l.far} }
 
@@ -30,153 +34,154 @@ func under(l, m line) line { return line{min(l.near, m.near), min(l.far, m.far)}
 
 func above(l, m line) line { return line{max(l.near, m.near), max(l.far, m.far)} }
 
-func (b band) isUnknown() bool { return math.IsNaN(b.lo.near) }
+func (l line) isBelow(m line) bool { return l.near < m.near && l.far < m.far }
 
-func (b band) negated() band { return band{b.hi.negated(), b.lo.negated(), 1} }
+func (l line) isAtMost(m line) bool { return l.near <= m.near && l.far <= m.far }
 
-func (b band) magnitude() float64 { return max(-b.lo.near, -b.lo.far, b.hi.near, b.hi.far) }
-
-func (b band) widened(by float64) band {
-	return band{b.lo.plus(line{-by, -by}), b.hi.plus(line{by, by}), 1}
+// lower returns the line that is lower in the middle. Either is above the lesser of two values.
+func lower(l, m line) line {
+	if m.near+m.far < l.near+l.far {
+		return m
+	}
+	return l
 }
 
-// rounded allows for the rounding of a step. Rounding is monotonic, so level lines need no margin.
-func (b band) rounded(sloped bool) band {
+func higher(l, m line) line { return lower(l.negated(), m.negated()).negated() }
+
+func (b *band) isUnknown() bool { return math.IsNaN(b.lo.near) }
+
+func (b *band) isFalse() bool { return b.hi.near == 0 }
+
+func (b *band) isTrue() bool { return b.lo.near == 1 }
+
+func (b *band) magnitude() float64 { return max(max(-b.lo.near, -b.lo.far), max(b.hi.near, b.hi.far)) }
+
+func (b *band) widen(by float64) { b.set(b.lo.plus(line{-by, -by}), b.hi.plus(line{by, by})) }
+
+// round allows for the rounding of a step. Rounding is monotonic, so level lines need no margin.
+func (b *band) round(sloped bool) {
 	size := b.magnitude()
-	switch {
-	case !(size < 1e300):
-		return unknown
-	case sloped:
-		return b.widened(float64(size*0x1p-50) + 1e-300)
-	default:
-		return b
+	if !isFinite(size) {
+		b.setUnknown()
+	} else if sloped {
+		b.widen(float64(size*0x1p-50) + 1e-300)
 	}
 }
 
-func hull(l, m, n, o line) band {
-	return band{under(under(l, m), under(n, o)), above(above(l, m), above(n, o)), 1}
+// bound sets b to the band of an operation in a formula that is not curved.
+func (b *band) bound(s *step, bands []band) {
+	x, y := &bands[s.operands[0]], &bands[s.operands[1]]
+	switch {
+	case s.op >= Not:
+		b.decide(s.op, x, y, &bands[s.operands[2]])
+	case x.isUnknown() || y.isUnknown():
+		b.setUnknown()
+	case s.op >= Less:
+		b.compare(s.op, x, y)
+	case s.op == lookup:
+		b.setLevel(s.table.extent(x, y))
+		b.round(false)
+	case s.op <= Max:
+		b.combine(s.op, x, y)
+		b.round(s.sloped)
+	default:
+		b.transform(s.op, x, s.sloped)
+		b.round(s.sloped)
+	}
 }
 
 // maxScanned is the most cells of a table that are read for one band.
 const maxScanned = 64
 
-func (t *table) band(rows, columns band) band {
+func (t *table) extent(rows, columns *band) (lo, hi float64) {
 	top, bottom, first, last := int(rows.lo.near), int(rows.hi.near)+1, int(columns.lo.near), int(columns.hi.near)+1
 	if (bottom-top)*(last-first) > maxScanned {
-		return level(t.least, t.most).rounded(false)
+		return t.least, t.most
 	}
-	lo, hi := math.Inf(1), math.Inf(-1)
+	lo, hi = math.Inf(1), math.Inf(-1)
 	for _, row := range t.cells[top:bottom] {
 		for _, cell := range row[first:last] {
 			lo, hi = min(lo, cell), max(hi, cell)
 		}
 	}
-	return level(lo, hi).rounded(false)
+	return lo, hi
 }
 
-// band bounds an operation of a formula that is not curved.
-func (s *step) band(bands []band) band {
-	a, b := &bands[s.operands[0]], &bands[s.operands[1]]
-	switch {
-	case s.op >= Not:
-		return decided(s.op, a, b, &bands[s.operands[2]])
-	case a.isUnknown() || b.isUnknown():
-		return unknown
-	case s.op == lookup:
-		return s.table.band(*a, *b)
-	case s.op <= Max:
-		return combined(s.op, a, b).rounded(s.sloped)
-	case s.op <= Integer:
-		return transformed(s.op, *a, s.sloped).rounded(s.sloped)
-	default:
-		return comparison(s.op, a, b)
-	}
-}
-
-func combined(op Op, a, b *band) band {
-	lo, hi := b.lo.near, b.hi.near
+// combine takes y to be level if it multiplies or divides.
+func (b *band) combine(op Op, x, y *band) {
+	lo, hi := y.lo.near, y.hi.near
 	switch {
 	case op == Add:
-		return band{a.lo.plus(b.lo), a.hi.plus(b.hi), 1}
+		b.set(x.lo.plus(y.lo), x.hi.plus(y.hi))
 	case op == Subtract:
-		return band{a.lo.plus(b.hi.negated()), a.hi.plus(b.lo.negated()), 1}
+		b.set(x.lo.plus(y.hi.negated()), x.hi.plus(y.lo.negated()))
 	case op == Min:
-		return least(*a, *b)
+		b.set(under(x.lo, y.lo), lower(x.hi, y.hi))
 	case op == Max:
-		return least(a.negated(), b.negated()).negated()
+		b.set(higher(x.lo, y.lo), above(x.hi, y.hi))
+	case op == Multiply && lo >= 0:
+		b.set(under(x.lo.times(lo), x.lo.times(hi)), above(x.hi.times(lo), x.hi.times(hi)))
 	case op == Multiply:
-		return hull(a.lo.times(lo), a.lo.times(hi), a.hi.times(lo), a.hi.times(hi))
+		b.enclose(x.lo.times(lo), x.lo.times(hi), x.hi.times(lo), x.hi.times(hi))
 	case lo <= 0 && hi >= 0:
-		return unknown
+		b.setUnknown()
 	case op == Divide:
-		return hull(a.lo.over(lo), a.lo.over(hi), a.hi.over(lo), a.hi.over(hi))
+		b.enclose(x.lo.over(lo), x.lo.over(hi), x.hi.over(lo), x.hi.over(hi))
 	default:
-		return level(-b.magnitude(), b.magnitude())
+		b.setLevel(-y.magnitude(), y.magnitude())
 	}
 }
 
-// least bounds the lesser of two values. Either upper line would do.
-func least(a, b band) band {
-	if b.hi.near+b.hi.far < a.hi.near+a.hi.far {
-		a.hi = b.hi
-	}
-	return band{under(a.lo, b.lo), a.hi, 1}
+func (b *band) enclose(l, m, n, o line) {
+	b.set(under(under(l, m), under(n, o)), above(above(l, m), above(n, o)))
 }
 
-func transformed(op Op, a band, sloped bool) band {
+func (b *band) transform(op Op, x *band, sloped bool) {
+	b.set(x.lo, x.hi)
 	switch {
 	case op == Negate:
-		return a.negated()
+		b.set(x.hi.negated(), x.lo.negated())
 	case op == Abs:
-		return least(least(a, a.negated()), level(0, 0)).negated()
-	case op == Integer && a.magnitude() >= integerLimit:
-		return unknown
+		b.set(higher(higher(x.lo, x.hi.negated()), line{}), above(x.hi, x.lo.negated()))
 	case op == Integer:
-		return a
-	case sloped:
-		return a.widened(1)
-	default:
-		return level(rounding[op](a.lo.near), rounding[op](a.hi.near))
-	}
-}
-
-func truth(always, never bool) band {
-	b := level(0, 1)
-	if always {
-		b.lo = b.hi
-	}
-	if never {
-		b.hi = b.lo
-	}
-	return b
-}
-
-func (l line) isBelow(m line) bool { return l.near < m.near && l.far < m.far }
-
-func (l line) isAtMost(m line) bool { return l.near <= m.near && l.far <= m.far }
-
-func comparison(op Op, a, b *band) band {
-	if op == Equal || op == NotEqual {
-		same, apart := a.hi.isAtMost(b.lo) && b.hi.isAtMost(a.lo), a.hi.isBelow(b.lo) || b.hi.isBelow(a.lo)
-		if op == NotEqual {
-			return truth(apart, same)
+		if x.magnitude() >= integerLimit {
+			b.setUnknown()
 		}
-		return truth(same, apart)
+	case sloped:
+		b.widen(1)
+	default:
+		b.setLevel(rounding[op](x.lo.near), rounding[op](x.hi.near))
 	}
-	result := truth(a.hi.isBelow(b.lo), b.hi.isAtMost(a.lo))
-	if op == LessOrEqual {
-		result = truth(a.hi.isAtMost(b.lo), b.hi.isBelow(a.lo))
-	}
-	excess := a.lo.plus(b.hi.negated())
-	if excess.near <= 0 && excess.far > 0 {
-		result.reach = min(1, excess.near/(excess.near-excess.far)+1e-15)
-	}
-	return result
 }
 
-func (b *band) isFalse() bool { return b.hi.near == 0 }
+func (b *band) setTruth(always, never bool) {
+	switch {
+	case always:
+		b.setLevel(1, 1)
+	case never:
+		b.setLevel(0, 0)
+	default:
+		b.setLevel(0, 1)
+	}
+}
 
-func (b *band) isTrue() bool { return b.lo.near == 1 }
+func (b *band) compare(op Op, x, y *band) {
+	atMost, atLeast, below, beyond := x.hi.isAtMost(y.lo), y.hi.isAtMost(x.lo), x.hi.isBelow(y.lo), y.hi.isBelow(x.lo)
+	switch op {
+	case Equal:
+		b.setTruth(atMost && atLeast, below || beyond)
+	case NotEqual:
+		b.setTruth(below || beyond, atMost && atLeast)
+	case Less:
+		b.setTruth(below, atLeast)
+	default:
+		b.setTruth(atMost, beyond)
+	}
+	excess := x.lo.plus(y.hi.negated())
+	if op != NotEqual && excess.near <= 0 && excess.far > 0 {
+		b.reach = min(1, excess.near/(excess.near-excess.far)+1e-15)
+	}
+}
 
 // farthest is the reach, which is zero for what is false throughout.
 func (b *band) farthest() float64 {
@@ -186,25 +191,25 @@ func (b *band) farthest() float64 {
 	return b.reach
 }
 
-func decided(op Op, a, b, c *band) band {
+func (b *band) decide(op Op, x, y, z *band) {
 	switch {
 	case op == Not:
-		return level(1-a.hi.near, 1-a.lo.near)
-	case op == And && (a.isFalse() || b.isFalse()):
-		return level(0, 0)
+		b.setLevel(1-x.hi.near, 1-x.lo.near)
+	case op == And && (x.isFalse() || y.isFalse()):
+		b.setLevel(0, 0)
 	case op == And:
-		return band{under(a.lo, b.lo), under(a.hi, b.hi), min(a.reach, b.reach)}
-	case op == Or && (a.isTrue() || b.isTrue()):
-		return level(1, 1)
+		b.lo, b.hi, b.reach = under(x.lo, y.lo), under(x.hi, y.hi), min(x.reach, y.reach)
+	case op == Or && (x.isTrue() || y.isTrue()):
+		b.setLevel(1, 1)
 	case op == Or:
-		return band{above(a.lo, b.lo), above(a.hi, b.hi), max(a.farthest(), b.farthest())}
-	case a.isUnknown():
-		return unknown
-	case a.isTrue():
-		return *b
-	case a.isFalse():
-		return *c
+		b.lo, b.hi, b.reach = above(x.lo, y.lo), above(x.hi, y.hi), max(x.farthest(), y.farthest())
+	case x.isUnknown():
+		b.setUnknown()
+	case x.isTrue():
+		*b = *y
+	case x.isFalse():
+		*b = *z
 	default:
-		return band{under(b.lo, c.lo), above(b.hi, c.hi), max(min(a.reach, b.farthest()), c.farthest())}
+		b.lo, b.hi, b.reach = under(y.lo, z.lo), above(y.hi, z.hi), max(min(x.reach, y.farthest()), z.farthest())
 	}
 }

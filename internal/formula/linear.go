@@ -32,9 +32,10 @@ func (f *Formula) Linear(longest float64, left, right int) *Linear {
 		return nil
 	}
 	l.Least, l.Most = math.Inf(1), math.Inf(-1)
+	bands := make([]band, len(f.steps))
 	for _, a := range lefts {
 		for _, b := range rights {
-			allow, cost := l.bands(a, b)
+			allow, cost := l.bands(bands, &a, &b)
 			if allow.isFalse() {
 				continue
 			}
@@ -112,45 +113,47 @@ func (f *Formula) finiteAttributes(side, points int) [][]float64 {
 	return all
 }
 
-func (l *Linear) bands(left, right [2][]float64) (allow, cost band) {
-	var few [12]band
-	bands := few[:]
-	if len(l.steps) > len(few) {
-		bands = make([]band, len(l.steps))
-	}
+// bands fills one for each step, and returns those of the results.
+func (l *Linear) bands(bands []band, left, right *[2][]float64) (allow, cost *band) {
 	for i := range l.steps {
-		s := &l.steps[i]
+		s, b := &l.steps[i], &bands[i]
 		switch {
-		case s.op == constant && isFinite(s.number):
-			bands[i] = level(s.number, s.number)
-		case s.op == constant:
-			bands[i] = unknown
+		case s.op > attribute:
+			b.bound(s, bands)
 		case s.op == base:
-			bands[i] = band{line{0, l.longest}, line{0, l.longest}, 1}
+			b.set(line{0, l.longest}, line{0, l.longest})
 		case s.op == attribute && s.side == 0:
-			bands[i] = level(left[0][s.column], left[1][s.column])
+			b.setLevel(left[0][s.column], left[1][s.column])
 		case s.op == attribute:
-			bands[i] = level(right[0][s.column], right[1][s.column])
+			b.setLevel(right[0][s.column], right[1][s.column])
+		case isFinite(s.number):
+			b.setLevel(s.number, s.number)
 		default:
-			bands[i] = s.band(bands)
+			b.setUnknown()
 		}
 	}
-	return bands[l.Allow], bands[l.Cost]
+	return &bands[l.Allow], &bands[l.Cost]
 }
 
 // Line bounds the pairs whose attributes are between those in [0] and [1] on each side.
 // None is allowed if its base is above reach. The cost of the others, negated if asked,
 // is at least offset + slope × base.
 func (l *Linear) Line(left, right [2][]float64, negate bool) (slope, offset, reach float64) {
-	allow, cost := l.bands(left, right)
+	var few [12]band
+	bands := few[:]
+	if len(l.steps) > len(few) {
+		bands = make([]band, len(l.steps))
+	}
+	allow, cost := l.bands(bands, &left, &right)
 	if allow.isFalse() {
 		return 0, 0, -1
 	}
 	if cost.isUnknown() {
-		cost = level(l.Least, l.Most)
+		cost.setLevel(l.Least, l.Most)
 	}
+	floor := cost.lo
 	if negate {
-		cost = cost.negated()
+		floor = cost.hi.negated()
 	}
 	reach = math.Inf(1)
 	if allow.reach < 1 {
@@ -158,5 +161,5 @@ func (l *Linear) Line(left, right [2][]float64, negate bool) (slope, offset, rea
 	}
 	// The margin also covers a cost's distance from the decimal that it stands for.
 	margin := float64(cost.magnitude() * 0x1p-48)
-	return (cost.lo.far - cost.lo.near) / l.longest, cost.lo.near - margin, reach
+	return (floor.far - floor.near) / l.longest, floor.near - margin, reach
 }
