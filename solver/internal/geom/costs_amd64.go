@@ -14,6 +14,18 @@ func (m *Metric) vectorCosts(dst []int64, p, blocks []float64) bool {
 //go:noescape
 func costsAVX2(r *Metric, dst []int64, p, blocks []float64) (ok bool)
 
+// gaps fills dst, which is full blocks, with the gaps from p to their points.
+func (n Norm) gaps(dst, p, blocks []float64) {
+	if cpu.X86.HasAVX2 && len(dst) > 0 && len(p) > 0 {
+		gapsAVX2(n, dst, p, blocks)
+	} else {
+		n.plainGaps(dst, p, blocks)
+	}
+}
+
+//go:noescape
+func gapsAVX2(n Norm, dst, p, blocks []float64)
+
 func (s *Sketch) estimate(values, prices, p, blocks []float32) {
 	if cpu.X86.HasAVX2 && len(values) > 0 {
 		estimateAVX2(s, values, prices, p, blocks)
@@ -35,3 +47,14 @@ func arcs(values, prices []float32, shift, scale float32) {
 
 //go:noescape
 func arcsAVX2(values, prices []float32, shift, scale float32, series *[8]float32)
+
+func (s *Sketch) bound(r *quantisedRow, values, prices []float32, row []uint8, cols []int8, blocks []quantisedBlock) {
+	if cpu.X86.HasAVX2 && len(values) > 0 {
+		boundAVX2(s, r, values, prices, row, cols, blocks)
+	} else {
+		s.plainBound(r, values, prices, row, cols, blocks)
+	}
+}
+
+//go:noescape
+func boundAVX2(s *Sketch, r *quantisedRow, values, prices []float32, row []uint8, cols []int8, blocks []quantisedBlock)

@@ -1,6 +1,6 @@
 // Package sweep looks at every pair of a table on behalf of the checker. It is
-// kept apart from the search's pricing, and plainer. Both do prune with geom.Boxes
-// and Points.LowerBound, which the solver's tests hold against plain distances.
+// kept apart from the search's pricing, and plainer. Both do prune with a
+// cost.Index, whose bounds the solver's tests hold against plain distances.
 package sweep
 
 import (
@@ -37,7 +37,11 @@ func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) 
 	}
 	s := &sweep{table: t, rows: rows, cols: cols, order: cost.All(t.Cols), visit: visit}
 	rowWork := t.RowWork()
-	if points, ok := t.Base.(*cost.Points); ok && points.Cols.Dims() <= maxDims && t.RowWork() > indexWork {
+	points, isPoints := t.Base.(*cost.Points)
+	if isPoints && points.Cols.Dims() > maxDims {
+		return s.byTiles(ctx, points)
+	}
+	if isPoints && t.RowWork() > indexWork {
 		if err := s.index(ctx, points); err != nil {
 			return err
 		}
@@ -53,7 +57,7 @@ func Below(ctx context.Context, t *cost.Table, rows, cols []int64, visit Visit) 
 			for row := from; row < to && err == nil; row++ {
 				switch {
 				case s.boxes != nil:
-					err = s.descend(row, 1, buf)
+					err = s.descend(row, 1, s.boxes.RootLine(row), buf)
 				case cleared == nil || !cleared[t.FirstDuplicate(row)]:
 					err = s.compare(row, 0, t.Base.Row(row, buf))
 				}
@@ -67,6 +71,8 @@ const (
 	// maxDims is the most coordinates at which boxes rule out enough to pay.
 	maxDims  = 8
 	leafSize = 4 * geom.Block
+	// slowWork is the work of a cost from which smaller leaves pay.
+	slowWork = 20
 	// indexWork is the work of a row that is read faster than boxes are tested.
 	indexWork = 400
 )
@@ -78,10 +84,26 @@ type sweep struct {
 	// order holds the table's column for each of cols.
 	order []int32
 
-	points *cost.Points
-	boxes  *geom.Boxes
+	boxes *cost.Index
 	// highest is the highest of cols in each box.
 	highest []int64
+}
+
+// byTiles takes many rows through a few columns at a time, whose coordinates stay in the cache.
+func (s *sweep) byTiles(ctx context.Context, points *cost.Points) error {
+	const height, coordinates = 32, 1 << 14
+	t, width := s.table, geom.Padded(1+coordinates/points.Cols.Dims())
+	return par.Each(ctx, (t.Rows+height-1)/height, height*t.RowWork(), func(band int) error {
+		buf := make([]int64, width)
+		for from := 0; from < t.Cols && ctx.Err() == nil; from += width {
+			for row := band * height; row < min(t.Rows, (band+1)*height); row++ {
+				if err := s.compare(row, from, points.Run(row, from, min(t.Cols, from+width), buf)); err != nil {
+					return err
+				}
+			}
+		}
+		return ctx.Err()
+	})
 }
 
 // clearDuplicates compares each row of a matrix that is repeated once, under the highest
@@ -110,14 +132,26 @@ func (s *sweep) clearDuplicates(ctx context.Context) (cleared []bool, err error)
 	return cleared, nil
 }
 
+// sorted returns the points with their columns in the order of boxes, that order, and the size of a leaf.
+func sorted(ctx context.Context, points *cost.Points) (_ *cost.Points, order []int32, size int, err error) {
+	size = leafSize
+	if points.Work() > slowWork {
+		size = geom.Block
+	}
+	order, err = points.OrderCols(ctx, cost.All(points.Cols.Len()), size)
+	if err != nil {
+		return nil, nil, 0, err
+	}
+	return points.WithCols(order), order, size, nil
+}
+
 // index puts the columns in boxes.
-func (s *sweep) index(ctx context.Context, points *cost.Points) (err error) {
-	if s.order, err = points.Cols.Order(ctx, leafSize); err != nil {
+func (s *sweep) index(ctx context.Context, points *cost.Points) error {
+	points, order, size, err := sorted(ctx, points)
+	if err != nil {
 		return err
 	}
-	sorted := *points
-	sorted.Cols = points.Cols.Subset(s.order)
-	s.points, s.boxes = &sorted, geom.NewBoxes(sorted.Cols, leafSize)
+	s.boxes, s.order = cost.NewIndex(points, s.table.Negate, size), order
 	s.highest = slices.Repeat([]int64{math.MinInt64}, 2*s.boxes.FirstLeaf)
 	cols := make([]int64, len(s.cols))
 	for at, col := range s.order {
@@ -131,22 +165,22 @@ func (s *sweep) index(ctx context.Context, points *cost.Points) (err error) {
 }
 
 // descend skips box v if its least cost is not below its highest sum.
-func (s *sweep) descend(row, v int, buf []int64) error {
+func (s *sweep) descend(row, v int, line geom.Line, buf []int64) error {
 	if s.highest[v] == math.MinInt64 {
 		return nil
 	}
-	lo, hi := s.boxes.Box(v)
-	if s.points.LowerBound(row, lo, hi, s.table.Negate) >= s.rows[row]+s.highest[v] {
+	sum := s.rows[row] + s.highest[v]
+	if s.boxes.LowerBound(row, v, &line, sum) >= sum {
 		return nil
 	}
 	if v >= s.boxes.FirstLeaf {
 		from, to := s.boxes.Span(v)
-		return s.compare(row, from, s.points.Run(row, from, to, buf))
+		return s.compare(row, from, s.boxes.Points.Run(row, from, to, buf))
 	}
-	if err := s.descend(row, 2*v, buf); err != nil {
+	if err := s.descend(row, 2*v, line, buf); err != nil {
 		return err
 	}
-	return s.descend(row, 2*v+1, buf)
+	return s.descend(row, 2*v+1, line, buf)
 }
 
 // compare goes through the base's costs for the columns that start at from.
