@@ -15,6 +15,9 @@ type answer struct {
 	// units, where pairs repeat, holds how many each has beyond those that are required.
 	units map[Pair]int
 	duals potentials
+	// repaired says that the search began at the model's guess. If not, work is what it took.
+	repaired bool
+	work     int
 }
 
 // potentials give a number to every bound. Limits that are not listed have zero.

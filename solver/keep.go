@@ -18,7 +18,7 @@ func (p published) quantity(pair Pair) int {
 // keep lists the pairs of Keep that are allowed, and takes ChangeCost off their
 // costs: a reward for choosing one comes to the same as a charge for not doing so.
 func (m *model) keep() error {
-	var entries []cost.Entry
+	entries := make([]cost.Entry, 0, len(m.Keep))
 	for i, pair := range m.Keep {
 		quantity := 1
 		if m.KeepQuantities != nil {
@@ -79,4 +79,41 @@ func (m *model) keepMost(ctx context.Context, by prover, before *model, duals *D
 	aim.purpose = forKeep
 	_, err = by.optimum(ctx, aim)
 	return err
+}
+
+// keepGuess is where the search for the most kept units begins: at all of those that tie,
+// with the pairs of the last matching that they leave a need for. With no potentials but
+// the rewards of limits, only the points that this leaves outside their bounds need a path.
+func (m *model) keepGuess(last *Result) *guess {
+	t := m.ties
+	g := &guess{duals: m.newPotentials(), matches: make([]guessedMatch, 0, len(last.Matches))}
+	for limit, value := range t.limits {
+		if value != 0 {
+			g.duals.limits[limit] = -t.limitReward
+		}
+	}
+	// room is how many more units the last matching has at each point.
+	room := [2][]int{make([]int, len(m.Left)), make([]int, len(m.Right))}
+	add := func(pair Pair, units int) {
+		room[Left][pair.Left] += units
+		room[Right][pair.Right] += units
+	}
+	for i, match := range last.Matches {
+		add(match.pair(), last.Quantity(i))
+	}
+	for _, e := range t.kept.Entries() {
+		if m.costs.At(int(e.Row), int(e.Col)) != Forbidden {
+			g.matches = append(g.matches, guessedMatch{pairOf(e), int(e.Cost)})
+			add(pairOf(e), -int(e.Cost))
+		}
+	}
+	for i, match := range last.Matches {
+		pair := match.pair()
+		units := min(last.Quantity(i)-t.kept.quantity(pair), room[Left][pair.Left], room[Right][pair.Right])
+		if units > 0 {
+			g.matches = append(g.matches, guessedMatch{pair, units})
+			add(pair, -units)
+		}
+	}
+	return g
 }

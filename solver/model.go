@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 )
@@ -30,6 +31,13 @@ type model struct {
 	squares squares
 	levels  *levels
 	weight  int64
+
+	// guess, unless nil, is where a search may begin.
+	guess *guess
+	// tight is nil until a later aim needs it.
+	tight *tightPairs
+	// ties is nil unless the model was made from them.
+	ties *ties
 }
 
 // maxPoints keeps the numbers of nodes within 32 bits.
@@ -154,16 +162,18 @@ func (m *model) forbid() error {
 
 func (m *model) require() error {
 	m.fixed = m.newTally()
-	var entries []cost.Entry
-	seen := make(map[Pair]bool, len(m.Require))
+	entries := make([]cost.Entry, 0, len(m.Require))
+	seen, sorted := map[Pair]bool{}, slices.IsSortedFunc(m.Require, comparePairs)
 	for i, pair := range m.Require {
 		if !pair.within(len(m.Left), len(m.Right)) {
 			return &InputError{"Require", i, noSuchPoint}
 		}
-		if seen[pair] {
+		if i > 0 && pair == m.Require[i-1] || seen[pair] {
 			continue
 		}
-		seen[pair] = true
+		if !sorted {
+			seen[pair] = true
+		}
 		c := m.costs.At(pair.Left, pair.Right)
 		if c == Forbidden {
 			return &InputError{"Require", i, "is a pair that is not allowed"}

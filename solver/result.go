@@ -19,6 +19,11 @@ type Result struct {
 	KeepDuals *Duals
 	// AimDuals are the proofs of the other aims, in their order. They are for Verify.
 	AimDuals []Duals
+	// Repaired says that the least cost was reached from Options.Start.
+	Repaired bool
+
+	// coldWork is what the last search for the least cost without a start took.
+	coldWork int
 }
 
 // Quantity returns how often Matches[i] is used.

@@ -15,11 +15,11 @@ func (m *model) searchFlow(ctx context.Context, opts Options) (*answer, error) {
 	if err != nil {
 		return nil, err
 	}
-	solution, err := flow.Solve(ctx, problem, flowProgress(opts))
+	solution, repaired, err := m.solveFlow(ctx, problem, classes, opts)
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, m.flowError(err, classes)
 	}
-	a := &answer{duals: m.flowPotentials([2]flow.Duals{solution.Rows, solution.Cols}, classes)}
+	a := &answer{duals: m.flowPotentials([2]flow.Duals{solution.Rows, solution.Cols}, classes), repaired: repaired, work: solution.Work}
 	if m.ranges == nil {
 		a.pairs, err = m.expandFlows(solution.Flows, classes, opts.MaxPairs)
 		return a, cmp.Or(err, ctx.Err())
@@ -33,6 +33,27 @@ func (m *model) searchFlow(ctx context.Context, opts Options) (*answer, error) {
 	return a, ctx.Err()
 }
 
+// solveFlow repairs the guess. Should that fail for any reason, even infeasibility, it
+// solves afresh, so that no error depends on the guess.
+func (m *model) solveFlow(ctx context.Context, p *flow.Problem, classes *[2]classes, opts Options) (_ *flow.Solution, repaired bool, _ error) {
+	if m.guess != nil {
+		solution, err := flow.Repair(ctx, p, m.flowStart(m.guess, p, classes), flowProgress(opts))
+		if err == nil || ctx.Err() != nil {
+			return solution, true, err
+		}
+	}
+	solution, err := flow.Solve(ctx, p, flowProgress(opts))
+	return solution, false, err
+}
+
+// flowSpan is span with the levels.
+func (m *model) flowSpan() int64 {
+	if m.levels == nil {
+		return m.span
+	}
+	return min(m.span+m.weight*m.levels.count, maxSpan)
+}
+
 // flowProblem has a row or column for each class. Without merge, each point is one.
 func (m *model) flowProblem(ctx context.Context, opts Options, merge bool) (*flow.Problem, *[2]classes, error) {
 	costs := m.freeCosts()
@@ -43,12 +64,9 @@ func (m *model) flowProblem(ctx context.Context, opts Options, merge bool) (*flo
 	problem := &flow.Problem{
 		Rows: m.flowSide(Left, &classes[Left]), Cols: m.flowSide(Right, &classes[Right]),
 		PerPair: int32(m.perPair), Stretches: m.stretches(&classes),
-		Span: m.span, Penalty: m.penalty(),
+		Span: m.flowSpan(), Penalty: m.penalty(),
 		// On the way, more pairs may be in use than the answer has.
 		MaxArcs: 2 * (opts.MaxPairs + len(m.Left) + len(m.Right)),
-	}
-	if m.levels != nil {
-		problem.Span = min(m.span+m.weight*m.levels.count, maxSpan)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
@@ -60,15 +78,20 @@ func (m *model) flowProblem(ctx context.Context, opts Options, merge bool) (*flo
 // stretches returns the units that are left to choose, of the pairs with ranges.
 func (m *model) stretches(classes *[2]classes) (stretches []flow.Stretch) {
 	for _, pair := range m.rangedPairs() {
-		own, c := m.ranges[pair], m.costs.At(pair.Left, pair.Right)
-		from := own.least
-		for _, to := range []int{min(own.cheap, own.most), own.most} {
-			if from < to && c != Forbidden {
-				stretches = append(stretches, flow.Stretch{
-					Row: classes[Left].of[pair.Left], Col: classes[Right].of[pair.Right], Capacity: int32(to - from), Cost: m.unitCost(own, to, c),
-				})
-				from = to
-			}
+		stretches = m.appendStretches(stretches, classes, pair)
+	}
+	return stretches
+}
+
+func (m *model) appendStretches(stretches []flow.Stretch, classes *[2]classes, pair Pair) []flow.Stretch {
+	own, c := m.ranges[pair], m.costs.At(pair.Left, pair.Right)
+	from := own.least
+	for _, to := range []int{min(own.cheap, own.most), own.most} {
+		if from < to && c != Forbidden {
+			stretches = append(stretches, flow.Stretch{
+				Row: classes[Left].of[pair.Left], Col: classes[Right].of[pair.Right], Capacity: int32(to - from), Cost: m.unitCost(own, to, c),
+			})
+			from = to
 		}
 	}
 	return stretches

@@ -20,6 +20,9 @@ type searcher struct {
 func (s *searcher) latest() *Result { return s.result }
 
 func (s *searcher) optimum(ctx context.Context, aim *model) (*Duals, error) {
+	if aim.purpose == forKeep {
+		aim.guess = aim.keepGuess(s.result)
+	}
 	solve := s.solve
 	if aim.levels != nil {
 		solve = s.solveOnFace
@@ -43,10 +46,20 @@ func (s *searcher) optimum(ctx context.Context, aim *model) (*Duals, error) {
 }
 
 func (s *searcher) solve(ctx context.Context, aim *model) (*Result, error) {
+	if aim.purpose == forCost {
+		aim.guess = s.root.guessFrom(s.opts.Start, aim)
+	}
 	found, err := s.search(aim, ctx, s.opts)
 	if err != nil {
 		return nil, err
 	}
+	if aim.purpose == forCost {
+		s.proofs.Repaired, s.proofs.coldWork = found.repaired, found.work
+		if found.repaired {
+			s.proofs.coldWork = aim.guess.work
+		}
+	}
+	aim.guess = nil
 	result := s.root.result(aim, found)
 	if len(result.Matches) > s.opts.MaxPairs {
 		return nil, ErrTooManyPairs
@@ -58,10 +71,19 @@ func (s *searcher) solve(ctx context.Context, aim *model) (*Result, error) {
 // since prices far above the costs are slow to search with.
 const weightRatio = 256
 
+// firstWeight is that of the start's potentials, unless it is too low to be likely to serve.
+func (s *searcher) firstWeight(aim *model) int64 {
+	weight := 4*aim.largest + 4
+	if start := s.opts.Start; aim.purpose == forCost && start != nil && start.Result != nil && start.Result.Duals.Penalty > weight/2 {
+		return start.Result.Duals.Penalty
+	}
+	return weight
+}
+
 // solveOnFace raises the weight of the aim's levels until the optimum is on the face.
 func (s *searcher) solveOnFace(ctx context.Context, aim *model) (*Result, error) {
 	onFace, most := s.root.tallyOf(s.result), maxSpan/aim.levels.count
-	for aim.weight = min(4*aim.largest+4, most); ; aim.weight = int64(min(times(int(aim.weight), weightRatio), int(most))) {
+	for aim.weight = min(s.firstWeight(aim), most); ; aim.weight = int64(min(times(int(aim.weight), weightRatio), int(most))) {
 		result, err := s.solve(ctx, aim)
 		if err != nil {
 			return nil, err
@@ -83,6 +105,7 @@ func (s *searcher) solveOnFace(ctx context.Context, aim *model) (*Result, error)
 func (s *searcher) verified(ctx context.Context) (*Result, error) {
 	r := s.result
 	r.Duals, r.KeepDuals, r.AimDuals = s.proofs.Duals, s.proofs.KeepDuals, s.proofs.AimDuals
+	r.Repaired, r.coldWork = s.proofs.Repaired, s.proofs.coldWork
 	c, err := s.root.newChecker(ctx, r)
 	for i := 0; err == nil && i < len(s.claims); i++ {
 		err = s.claims[i](c)

@@ -28,6 +28,8 @@ type Options struct {
 	MaxPairs int
 	// Progress, unless nil, is called now and then on the goroutine of Solve.
 	Progress func(Progress)
+	// Start, unless nil, is an earlier result to begin at. Hungarian ignores it.
+	Start *Start
 }
 
 // Progress says how far a solve has come.
@@ -39,12 +41,23 @@ type Progress struct {
 }
 
 // Solve returns an optimal matching that has passed Verify. The answer depends
-// only on the problem and the algorithm, not on the number of cores.
+// only on the problem, the algorithm and the start, not on the number of cores. A start
+// decides only among matchings that are equal in every aim, Keep included.
 //
 // It fails with an *InputError if the problem is malformed, an *InfeasibleError
 // if no matching exists, an *UnboundedError if none is best, ErrOverflow if a cost is beyond MaxCost,
 // ErrTooManyPairs, or the context's error soon after that is done.
 func Solve(ctx context.Context, p *Problem, opts Options) (*Result, error) {
+	result, err := solve(ctx, p, opts)
+	// Potentials that a start has left far apart may not fit a later aim.
+	if opts.Start != nil && (errors.Is(err, ErrOverflow) || errors.Is(err, ErrNotOptimal)) {
+		opts.Start = nil
+		return solve(ctx, p, opts)
+	}
+	return result, err
+}
+
+func solve(ctx context.Context, p *Problem, opts Options) (*Result, error) {
 	search, err := opts.search(p)
 	if err != nil {
 		return nil, err

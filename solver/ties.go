@@ -9,7 +9,6 @@ import (
 	"sync"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
-	"github.com/mmdc-dev/matching-operator/solver/internal/sweep"
 )
 
 // ties is the problem whose matchings are the optimal ones of a model: those that meet
@@ -35,14 +34,17 @@ func (m *model) tiesOf(ctx context.Context, d *Duals, kept published, limitRewar
 		MaxPerPair: m.MaxPerPair,
 	}}
 	t.limitReward = limitReward
-	if err := t.require(ctx); err != nil {
+	if m.ranges != nil {
+		t.ranges = map[Pair]pairRange{}
+	}
+	if err := t.setCosts(ctx, d); err != nil {
+		return nil, err
+	}
+	if err := t.require(ctx, d); err != nil {
 		return nil, err
 	}
 	t.setRanges()
-	if err := t.setCosts(ctx); err != nil {
-		return nil, err
-	}
-	aim := &model{Problem: &t.Problem, purpose: forOtherAim, quantities: quantities{m.perPair, m.units, t.ranges, 1}}
+	aim := &model{Problem: &t.Problem, purpose: forOtherAim, quantities: quantities{m.perPair, m.units, t.ranges, 1}, ties: t}
 	err := aim.load(ctx, t.maxPathCost())
 	if _, malformed := errors.AsType[*InputError](err); malformed {
 		// Not wrapped, since it does not speak of the caller's problem.
@@ -51,7 +53,7 @@ func (m *model) tiesOf(ctx context.Context, d *Duals, kept published, limitRewar
 	return aim, err
 }
 
-func (t *ties) setCosts(ctx context.Context) (err error) {
+func (t *ties) setCosts(ctx context.Context, d *Duals) (err error) {
 	const fewCells, mostCells = 1 << 16, 1 << 24
 	err = errTooManyTies
 	// Kept pairs make their points unlike all others, so then a list comes first.
@@ -59,7 +61,7 @@ func (t *ties) setCosts(ctx context.Context) (err error) {
 		t.Costs, err = t.asSharedRows(ctx, fewCells)
 	}
 	if errors.Is(err, errTooManyTies) {
-		t.Costs, err = t.asList(ctx)
+		t.Costs, err = t.asList(ctx, d)
 	}
 	if errors.Is(err, errTooManyTies) {
 		t.Costs, err = t.asSharedRows(ctx, mostCells)
@@ -71,17 +73,15 @@ func (t *ties) setCosts(ctx context.Context) (err error) {
 }
 
 // require lists the pairs that are in every optimal matching.
-func (t *ties) require(ctx context.Context) error {
+func (t *ties) require(ctx context.Context, d *Duals) error {
 	for _, e := range t.of.required.Entries() {
 		t.Require = append(t.Require, pairOf(e))
 	}
 	var mu sync.Mutex
-	return sweep.Below(ctx, t.of.costs, t.sums[Left], t.sums[Right], func(left, right int, c int64) error {
-		if t.reducedCost(Pair{left, right}, c) < 0 {
-			mu.Lock()
-			defer mu.Unlock()
-			t.Require = append(t.Require, Pair{left, right})
-		}
+	return t.of.eachNegative(ctx, d, t.pricing, func(pair Pair) error {
+		mu.Lock()
+		defer mu.Unlock()
+		t.Require = append(t.Require, pair)
 		return nil
 	})
 }
@@ -92,7 +92,6 @@ func (t *ties) setRanges() {
 	if m.ranges == nil {
 		return
 	}
-	t.ranges = map[Pair]pairRange{}
 	pairs := slices.Concat(t.Require, m.rangedPairs())
 	for _, e := range t.kept.Entries() {
 		pairs = append(pairs, pairOf(e))
@@ -122,8 +121,12 @@ func (t *ties) setRanges() {
 
 // cost allows the pairs that can be in an optimal matching, and rewards those that are kept.
 func (t *ties) cost(left, right int) int64 {
-	pair, c := Pair{left, right}, t.of.costs.At(left, right)
-	if _, required := t.of.required.Find(left, right); required {
+	return t.costAt(Pair{left, right}, t.of.costs.At(left, right))
+}
+
+// costAt is cost for a pair that costs c in the model.
+func (t *ties) costAt(pair Pair, c int64) int64 {
+	if _, required := t.of.required.Find(pair.Left, pair.Right); required {
 		if t.ranges == nil {
 			return 0
 		}
@@ -152,38 +155,19 @@ func (t *ties) plainCost(pair Pair, c int64) (tied int64) {
 }
 
 // asList writes out the allowed pairs, which are usually few.
-func (t *ties) asList(ctx context.Context) (Costs, error) {
-	var (
-		mu     sync.Mutex
-		listed Sparse
-		most   = 1<<16 + 8*(len(t.Left)+len(t.Right)+len(t.kept.Entries())+len(t.Require)) + len(t.of.costs.Listed.Entries())
-	)
-	special := t.of.rangedPairs()
-	for _, e := range t.of.required.Entries() {
-		if t.ranges == nil {
-			special = append(special, pairOf(e))
-		}
+func (t *ties) asList(ctx context.Context, d *Duals) (_ Costs, err error) {
+	rows, cols := len(t.Left), len(t.Right)
+	most := 1<<16 + 8*(rows+cols+len(t.kept.Entries())) + len(t.of.costs.Listed.Entries())
+	if t.of.tight, err = t.of.sweepTight(ctx, d, t.pricing, most); err != nil {
+		return nil, err
 	}
-	for _, pair := range special {
-		listed.Pairs = append(listed.Pairs, Match{pair.Left, pair.Right, t.cost(pair.Left, pair.Right)})
+	entries := slices.Clone(t.of.tight.With(rows, cols, t.of.required.Entries()).Entries())
+	var largest int64
+	for i, e := range entries {
+		entries[i].Cost = t.costAt(pairOf(e), e.Cost)
+		largest = max(largest, -entries[i].Cost)
 	}
-	atMost := slices.Clone(t.sums[Left])
-	for i := range atMost {
-		atMost[i]++
-	}
-	err := sweep.Below(ctx, t.of.freeCosts(), atMost, t.sums[Right], func(left, right int, _ int64) error {
-		c := t.cost(left, right)
-		mu.Lock()
-		defer mu.Unlock()
-		if c != Forbidden {
-			listed.Pairs = append(listed.Pairs, Match{left, right, c})
-		}
-		if len(listed.Pairs) > most {
-			return errTooManyTies
-		}
-		return nil
-	})
-	return listed, err
+	return prebuilt{cost.Table{Rows: rows, Cols: cols, Listed: cost.NewList(rows, cols, entries)}, largest}, nil
 }
 
 // prebuilt are costs that are in the model's own form already.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/flow"
 	"github.com/mmdc-dev/matching-operator/solver/internal/par"
-	"github.com/mmdc-dev/matching-operator/solver/internal/sweep"
 )
 
 // maxDual lets six dual values and a cost be added in 64 bits.
@@ -116,10 +115,8 @@ func (c *checker) verifyPairDuals(ctx context.Context, m *model, d *Duals) error
 	if err != nil {
 		return err
 	}
-	// Limits only lower a price, so the sums find every pair that could be at fault.
-	return sweep.Below(ctx, m.costs, pr.sums[Left], pr.sums[Right], func(left, right int, cost int64) error {
-		pair := Pair{left, right}
-		if !c.isChosen(pair) && pr.reducedCost(pair, cost) < 0 {
+	return m.eachNegative(ctx, d, pr, func(pair Pair) error {
+		if !c.isChosen(pair) {
 			return reject(fmt.Sprintf("pair %v is not chosen, but costs less than its price", pair))
 		}
 		return nil

@@ -27,7 +27,7 @@ func (b *bottleneck) completeFromNear(p *Problem, start *Solution) error {
 		return err
 	}
 	guess := b.threshold
-	if err := b.complete(p, Solution{flows, start.Rows, start.Cols}, noBudget); err != nil || b.threshold > guess || guess == proven {
+	if err := b.complete(p, Solution{Flows: flows, Rows: start.Rows, Cols: start.Cols}, noBudget); err != nil || b.threshold > guess || guess == proven {
 		return err
 	}
 	// The cheapest flow strayed from the levels, and only seemed to lack something.

@@ -19,6 +19,8 @@
 //	coarse.go         from a coarser problem, for points, matrices and functions
 //	auction.go        from an auction with ε-scaling, for a list of pairs
 //	transshipment.go  from a plain list, for a list with a default cost
+//	repair.go         from an earlier solution, whose flows it also keeps
+//	  _columns.go     the prices of the columns that are new to it
 //
 // A pass, which sends on all excess:
 //

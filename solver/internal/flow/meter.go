@@ -13,6 +13,9 @@ type meter struct {
 	work, nextCheck int
 	// budget is the work after which to give up with errPoorPrices.
 	budget int
+	// spent is the work before the last restart. allowance, if positive, is the work
+	// in all after which to give up with ErrStale.
+	spent, allowance int
 	// progress may be nil.
 	progress func(done, total int)
 	err      error
@@ -25,7 +28,10 @@ const (
 	checkInterval = 1 << 18
 )
 
-func (m *meter) restart() { m.work, m.nextCheck, m.budget, m.err = 0, 0, noBudget, nil }
+func (m *meter) restart() {
+	m.spent += m.work
+	m.work, m.nextCheck, m.budget, m.err = 0, 0, noBudget, nil
+}
 
 // check returns a reason to stop, and goes on returning it.
 func (n *network) check() error {
@@ -38,6 +44,9 @@ func (n *network) check() error {
 		n.err = n.ctx.Err()
 		if n.err == nil && n.work > n.budget {
 			n.err = errPoorPrices
+		}
+		if n.err == nil && n.allowance > 0 && n.spent+n.work > n.allowance {
+			n.err = ErrStale
 		}
 	}
 	return n.err

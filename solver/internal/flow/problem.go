@@ -123,6 +123,8 @@ type Duals struct {
 type Solution struct {
 	Flows      []Flow
 	Rows, Cols Duals
+	// Work is what Solve counted.
+	Work int
 }
 
 // ofColumns keeps the potentials that a first pass starts from.

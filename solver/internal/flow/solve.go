@@ -19,12 +19,25 @@ const listWant = 16
 // Any starting prices lead to the optimum, but bad ones lead there slowly. Solve
 // tries zero prices first, and works out better ones if that proves hard.
 func Solve(ctx context.Context, p *Problem, progress func(done, total int)) (*Solution, error) {
+	n := newNetwork(ctx, p, progress)
+	solution, err := n.solve(p)
+	if err == nil {
+		solution.Work = n.spent + n.work
+	}
+	return solution, err
+}
+
+func newNetwork(ctx context.Context, p *Problem, progress func(done, total int)) *network {
 	n := &network{meter: meter{ctx: ctx, progress: progress}}
 	if p.Costs.Base == nil {
 		n.minWant = listWant
 	} else if !price.Indexes(p.Costs) {
 		n.minWant = min(listWant, p.Costs.RowWork()/50)
 	}
+	return n
+}
+
+func (n *network) solve(p *Problem) (*Solution, error) {
 	if p.hasSquares() {
 		return n.byScaling(p)
 	}
