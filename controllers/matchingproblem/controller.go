@@ -50,6 +50,7 @@ type reconciler struct {
 	running     runningSolves
 	checked     checkedSources
 	departed    departed
+	bases       bases
 }
 
 // pass is one reconcile of a problem as the API server has it.
@@ -102,6 +103,7 @@ func (o Options) setup(mgr ctrl.Manager, solve solveFunc) error {
 		slices:  store,
 		status:  statusWriter{slices: store, events: mgr.GetEventRecorder("matching-operator"), shard: shard{o.Shard}},
 		solve:   solve,
+		bases:   bases{maxBytes: maxBasesBytes},
 	}
 	r.outputs = &output.Writer{Client: cache, Live: live, Sources: r.sources}
 	for name, keys := range map[string]client.IndexerFunc{sourceIndex: sourceKeys, output.Index: outputKeys} {
@@ -242,6 +244,7 @@ func done(mp *v1alpha1.MatchingProblem, unchecked bool) bool {
 func (r *reconciler) forget(key client.ObjectKey) {
 	r.checked.invalidate(key)
 	r.views.Release(key)
+	r.bases.put(key, nil)
 	r.outputs.Forget(key)
 }
 

@@ -10,6 +10,7 @@ import (
 	"k8s.io/apimachinery/pkg/api/equality"
 	"k8s.io/apimachinery/pkg/api/meta"
 	ctrl "sigs.k8s.io/controller-runtime"
+	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
@@ -201,7 +202,8 @@ func (p *pass) solveWatched(ctx context.Context, attempt *attempt, in input, tab
 	defer p.cancelWhenOutdated(ctx, p.mp, in.digest, tableChanges)()
 	defer p.announce(ctx, p.mp)()
 
-	start := time.Now()
+	start, key := time.Now(), client.ObjectKeyFromObject(p.mp)
+	in.task.StartAt(p.bases.get(key))
 	outcome, err := p.solve(attempt.ctx, p.mp, in.task, in.last)
 	if err != nil {
 		return nil, err
@@ -209,6 +211,7 @@ func (p *pass) solveWatched(ctx context.Context, attempt *attempt, in input, tab
 	metrics.SolveSeconds.Observe(time.Since(start).Seconds())
 	metrics.SolvePoints.Observe(float64(outcome.LeftCount + outcome.RightCount))
 	if outcome.Answer != nil {
+		p.bases.put(key, in.task.Basis())
 		metrics.SolvePairs.Observe(float64(len(outcome.Answer.Matches)))
 	}
 	return outcome, nil

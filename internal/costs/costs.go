@@ -105,8 +105,8 @@ func (c *Costs) Check(p *problem.Problem) error { return c.kind.check(p) }
 // SolverBytes is what the solver takes for the costs.
 func (c *Costs) SolverBytes(p *problem.Problem) int { return c.kind.solverBytes(p) }
 
-// Search solves a problem for some costs, and a changeCost in their unit.
-type Search func(ctx context.Context, costs solver.Costs, changeCost int64) (*solver.Result, error)
+// Search solves a problem for some costs and a changeCost, in units of 10^-places.
+type Search func(ctx context.Context, costs solver.Costs, changeCost int64, places int) (*solver.Result, error)
 
 // Solution is a result and the meaning of its costs.
 type Solution struct {

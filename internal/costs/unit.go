@@ -40,7 +40,7 @@ type run struct {
 // solve searches with costs in units of 10^-places.
 func (r *run) solve(ctx context.Context, costs solver.Costs, places int) (*Solution, error) {
 	units, exact := decimal.Round(r.changeCost, places)
-	result, err := r.search(ctx, costs, units)
+	result, err := r.search(ctx, costs, units, places)
 	solved := &Solution{Result: result, Places: places}
 	if !exact {
 		solved.Notes = []string{fmt.Sprintf("spec.changeCost was rounded to %s, as the costs are.", unit(places))}

@@ -47,6 +47,9 @@ type Task struct {
 	fault error
 	// hypothetical leaves changeCost out of the total.
 	hypothetical bool
+	// basis is where a solve begins, and solved what the last one found. Both may be nil.
+	basis  *Basis
+	solved *costs.Solution
 }
 
 // Load resolves a spec against its sources, which may be nil. It only reads
@@ -165,6 +168,7 @@ func (t *Task) Solve(ctx context.Context, last []v1alpha1.Match) (*report.Outcom
 
 func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outcome, err error) {
 	defer recoverInto(&err)
+	t.solved = nil
 	if t.fault != nil {
 		return nil, t.fault
 	}
@@ -180,6 +184,7 @@ func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outc
 	if err != nil {
 		return nil, err
 	}
+	t.solved = solved
 	outcome := report.Solved(t.Problem, solved.Result, solved.Places, solved.Notes, time.Since(start))
 	return outcome, output.CheckAnswer(t.Problem, outcome.Answer.Matches)
 }

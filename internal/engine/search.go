@@ -36,6 +36,8 @@ type search struct {
 	budget       budget.Budget
 	maxPairs     int
 	hypothetical bool
+	problem      *problem.Problem
+	basis        *Basis
 }
 
 // newSearch reserves what the solver takes, with room for the answer that the demands make likely.
@@ -43,6 +45,7 @@ func (t *Task) newSearch(last []v1alpha1.Match) (*search, error) {
 	s := &search{
 		method: methodFor(t.Spec), model: t.Model(last), opts: solver.Options{MaxPairs: t.opts.MaxPairs, Progress: t.opts.Progress},
 		budget: t.budget, maxPairs: cmp.Or(t.opts.MaxPairs, math.MaxInt32), hypothetical: t.hypothetical,
+		problem: t.Problem, basis: t.basis,
 	}
 	if s.budget.Reserve == nil {
 		return s, nil
@@ -90,8 +93,8 @@ func (s *search) allowPairs(wanted int) error {
 }
 
 // run solves, and again with more memory if the answer outgrows the guess.
-func (s *search) run(ctx context.Context, costs solver.Costs, changeCost int64) (*solver.Result, error) {
-	s.model.Costs = costs
+func (s *search) run(ctx context.Context, costs solver.Costs, changeCost int64, places int) (*solver.Result, error) {
+	s.model.Costs, s.opts.Start = costs, s.basis.start(s.problem, places)
 	if !s.hypothetical {
 		s.model.ChangeCost = changeCost
 	}
