@@ -3,7 +3,9 @@
 //
 // Its suites are standard (eight everyday shapes), hard (shapes chosen to hurt
 // our method), growth (large point sets, with no peers), hungarian, aims (the
-// standard ones with each aim beside cost), quantities and, given its files, dotmark.
+// standard ones with each aim beside cost), quantities, everyday (ordinary jobs, as
+// multiples of the time of cover at 200,000 a side), resolve (a solve after 1% of the
+// points changed) and, given its files, dotmark.
 //
 //	go run ./hack/bench -suite standard -chart docs/benchmark.svg
 //	go run ./hack/bench -mode tune -family 'assign|line' -cpuprofile cpu.prof
@@ -64,7 +66,7 @@ func parseFlags() (options, error) {
 		"full: the command line and the peers, each run in a new process\n"+
 			"tune: ours in this process, against cached peers; runs only those not cached\n"+
 			"peers: only the peers, to refresh the cache")
-	flag.TextVar(&o.suites, "suite", regexp.MustCompile("."), "`regexp` of the suites to run: standard, hard, growth, hungarian, aims, quantities, dotmark")
+	flag.TextVar(&o.suites, "suite", regexp.MustCompile("."), "`regexp` of the suites to run: standard, hard, growth, hungarian, aims, quantities, everyday, resolve, dotmark")
 	flag.TextVar(&o.families, "family", regexp.MustCompile("."), "`regexp` of the families to run")
 	flag.BoolVar(&o.cached, "cached", false, "take the peers' results from the cache, as -mode tune does")
 	flag.Uint64Var(&o.seed, "seed", 1, "seed of the inputs")

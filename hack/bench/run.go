@@ -51,6 +51,10 @@ func run(ctx context.Context, o options) error {
 		o.mode, o.seed, o.runs, runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	var all []result
 	for _, s := range selected {
+		if s.name == resolveSuite {
+			b.runResolve(ctx, s)
+			continue
+		}
 		results, err := b.runSuite(ctx, s)
 		if err != nil {
 			return err

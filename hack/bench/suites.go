@@ -46,6 +46,8 @@ var suites = []suite{
 	{name: "hungarian", withPeers: true, families: series("hungarian", hungarianAssign, 500, 1000)},
 	{name: "aims", families: withAims(standard)},
 	{name: "quantities", withPeers: true, families: quantityFamilies()},
+	{name: "everyday", families: everydayFamilies()},
+	{name: resolveSuite, families: resolveFamilies()},
 }
 
 // selectSuites keeps the suites and the families whose names match.
