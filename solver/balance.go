@@ -54,7 +54,11 @@ func (m *model) balanceBeforeCost(ctx context.Context, by prover, face *model) (
 // balanceAfterCost finds the most even of the matchings that are optimal under the duals of cheapest.
 func (m *model) balanceAfterCost(ctx context.Context, by prover, cheapest *model, duals *Duals) (*model, *Duals, error) {
 	squares := m.balanceSquares(BalanceAfterCost)
-	aim, err := cheapest.tiesOf(ctx, duals, published{}, cheapest.spanOf(&squares))
+	t := cheapest.tiesOf(duals, published{}, cheapest.spanOf(&squares))
+	if err := t.setCosts(ctx); err != nil {
+		return nil, nil, err
+	}
+	aim, err := t.model(ctx, forOtherAim)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -72,11 +72,14 @@ func (m *model) dropsKept(r *Result) bool {
 // under the duals of the aim before.
 func (m *model) keepMost(ctx context.Context, by prover, before *model, duals *Duals) error {
 	// A cycle passes each kept pair once at most.
-	aim, err := before.tiesOf(ctx, duals, m.kept, int64(len(m.kept.Entries()))+1)
+	t := before.tiesOf(duals, m.kept, int64(len(m.kept.Entries()))+1)
+	if err := t.setKeepCosts(ctx, by.latest()); err != nil {
+		return err
+	}
+	aim, err := t.model(ctx, forKeep)
 	if err != nil {
 		return err
 	}
-	aim.purpose = forKeep
 	_, err = by.optimum(ctx, aim)
 	return err
 }

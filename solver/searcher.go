@@ -20,11 +20,11 @@ type searcher struct {
 func (s *searcher) latest() *Result { return s.result }
 
 func (s *searcher) optimum(ctx context.Context, aim *model) (*Duals, error) {
-	if aim.purpose == forKeep {
-		aim.guess = aim.keepGuess(s.result)
-	}
 	solve := s.solve
-	if aim.levels != nil {
+	switch {
+	case aim.purpose == forKeep:
+		solve = s.solveKeep
+	case aim.levels != nil:
 		solve = s.solveOnFace
 	}
 	result, err := solve(ctx, aim)

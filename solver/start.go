@@ -90,10 +90,36 @@ func (m *model) guessFrom(s *Start, aim *model) *guess {
 		}
 	}
 	m.carryMatches(g, r, &points)
-	if 2*len(g.matches) <= len(r.Matches) {
+	if 2*len(g.matches) <= len(r.Matches) || m.shiftsAllPrices(g, &points) {
 		return nil
 	}
 	return g
+}
+
+// shiftsAllPrices holds if points that each have very many pairs have come, gone or moved.
+// Unless a ChangeCost holds the other pairs in place, the coarse problem is then a better start.
+func (m *model) shiftsAllPrices(g *guess, points *[2]renumbering) bool {
+	const lopsided, leastPairs, changedOneIn = 16, 4096, 400
+	few := Left
+	if len(m.Right) < len(m.Left) {
+		few = Right
+	}
+	count := len(m.bounds(few))
+	if m.ChangeCost > 0 || len(g.matches) < leastPairs || len(m.bounds(few.other())) < lopsided*count {
+		return false
+	}
+	changed := 0
+	for _, now := range points[few].now {
+		if now == NoPoint {
+			changed++
+		}
+	}
+	for _, unpriced := range g.unpriced[few] {
+		if unpriced {
+			changed++
+		}
+	}
+	return changedOneIn*changed > count
 }
 
 func (r renumbering) carry(values, earlier []int64, restate func(int64) int64) {
@@ -142,4 +168,13 @@ func (m *model) carryMatches(g *guess, r *Result, points *[2]renumbering) {
 			g.unpriced[side][i] = sum <= 0
 		}
 	}
+}
+
+// guessOf returns a result for the same points as a guess.
+func guessOf(r *Result) *guess {
+	g := &guess{duals: r.Duals.potentials(), matches: make([]guessedMatch, len(r.Matches))}
+	for i, match := range r.Matches {
+		g.matches[i] = guessedMatch{match.pair(), r.Quantity(i)}
+	}
+	return g
 }

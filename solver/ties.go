@@ -17,34 +17,38 @@ type ties struct {
 	Problem
 	*pricing
 	of     *model
+	duals  *Duals
 	kept   published
 	ranges map[Pair]pairRange
 	// limitReward is more than the next aim can gain from one cycle.
 	limitReward int64
+	// partial says that the costs list only some of the pairs that tie.
+	partial bool
 }
 
 // errTooManyTies reports a form of the costs that would take too much memory.
 var errTooManyTies = errors.New("too many pairs tie")
 
-// tiesOf returns the ties under some optimal duals, as a model.
-func (m *model) tiesOf(ctx context.Context, d *Duals, kept published, limitReward int64) (*model, error) {
+// tiesOf returns the ties under some optimal duals. They have no costs yet.
+func (m *model) tiesOf(d *Duals, kept published, limitReward int64) *ties {
 	narrowed := m.narrowed(d)
-	t := &ties{of: m, pricing: m.pricing(d.potentials()), kept: kept, Problem: Problem{
+	t := &ties{of: m, duals: d, pricing: m.pricing(d.potentials()), kept: kept, limitReward: limitReward, Problem: Problem{
 		Left: narrowed.Left, Right: narrowed.Right, LeftGroups: narrowed.LeftGroups, RightGroups: narrowed.RightGroups,
 		MaxPerPair: m.MaxPerPair,
 	}}
-	t.limitReward = limitReward
 	if m.ranges != nil {
 		t.ranges = map[Pair]pairRange{}
 	}
-	if err := t.setCosts(ctx, d); err != nil {
-		return nil, err
-	}
-	if err := t.require(ctx, d); err != nil {
+	return t
+}
+
+// model returns the ties, once they have costs, as an aim.
+func (t *ties) model(ctx context.Context, why purpose) (*model, error) {
+	if err := t.require(ctx); err != nil {
 		return nil, err
 	}
 	t.setRanges()
-	aim := &model{Problem: &t.Problem, purpose: forOtherAim, quantities: quantities{m.perPair, m.units, t.ranges, 1}, ties: t}
+	aim := &model{Problem: &t.Problem, purpose: why, quantities: quantities{t.of.perPair, t.of.units, t.ranges, 1}, ties: t}
 	err := aim.load(ctx, t.maxPathCost())
 	if _, malformed := errors.AsType[*InputError](err); malformed {
 		// Not wrapped, since it does not speak of the caller's problem.
@@ -53,15 +57,15 @@ func (m *model) tiesOf(ctx context.Context, d *Duals, kept published, limitRewar
 	return aim, err
 }
 
-func (t *ties) setCosts(ctx context.Context, d *Duals) (err error) {
+// setCosts allows every pair that ties, where none is kept.
+func (t *ties) setCosts(ctx context.Context) (err error) {
 	const fewCells, mostCells = 1 << 16, 1 << 24
 	err = errTooManyTies
-	// Kept pairs make their points unlike all others, so then a list comes first.
-	if len(t.kept.Entries()) == 0 && t.of.costs.Base != nil {
+	if t.of.costs.Base != nil {
 		t.Costs, err = t.asSharedRows(ctx, fewCells)
 	}
 	if errors.Is(err, errTooManyTies) {
-		t.Costs, err = t.asList(ctx, d)
+		t.Costs, err = t.asList(ctx, 1<<16+8*(len(t.Left)+len(t.Right)+min(t.of.units, 1<<16)))
 	}
 	if errors.Is(err, errTooManyTies) {
 		t.Costs, err = t.asSharedRows(ctx, mostCells)
@@ -72,13 +76,41 @@ func (t *ties) setCosts(ctx context.Context, d *Duals) (err error) {
 	return err
 }
 
+// setKeepCosts lists the pairs that tie or, if those are many, only the ones that are
+// unlike the rest and those of an optimal matching.
+func (t *ties) setKeepCosts(ctx context.Context, optimal *Result) (err error) {
+	m := t.of
+	t.Costs, err = t.asList(ctx, fewTies*(len(t.Left)+len(t.Right)+len(t.kept.Entries())))
+	if !errors.Is(err, errTooManyTies) {
+		return err
+	}
+	if m.tight, err = m.sweepNegative(ctx, t.duals, t.pricing); err != nil {
+		return err
+	}
+	pairs := slices.Concat(m.tight.Entries(), t.kept.Entries())
+	for _, match := range optimal.Matches {
+		pairs = append(pairs, match.pair().entry(0))
+	}
+	for pair := range m.ranges {
+		pairs = append(pairs, pair.entry(0))
+	}
+	for i, e := range pairs {
+		pairs[i].Cost = m.costs.At(int(e.Row), int(e.Col))
+	}
+	t.Costs, t.partial = t.listing(cost.List{}.With(len(t.Left), len(t.Right), pairs)), true
+	return nil
+}
+
+// fewTies is the number of tight pairs, for each point and kept pair, that are best all listed.
+const fewTies = 2
+
 // require lists the pairs that are in every optimal matching.
-func (t *ties) require(ctx context.Context, d *Duals) error {
+func (t *ties) require(ctx context.Context) error {
 	for _, e := range t.of.required.Entries() {
 		t.Require = append(t.Require, pairOf(e))
 	}
 	var mu sync.Mutex
-	return t.of.eachNegative(ctx, d, t.pricing, func(pair Pair) error {
+	return t.of.eachNegative(ctx, t.duals, t.pricing, func(pair Pair) error {
 		mu.Lock()
 		defer mu.Unlock()
 		t.Require = append(t.Require, pair)
@@ -155,19 +187,30 @@ func (t *ties) plainCost(pair Pair, c int64) (tied int64) {
 }
 
 // asList writes out the allowed pairs, which are usually few.
-func (t *ties) asList(ctx context.Context, d *Duals) (_ Costs, err error) {
-	rows, cols := len(t.Left), len(t.Right)
-	most := 1<<16 + 8*(rows+cols+len(t.kept.Entries())) + len(t.of.costs.Listed.Entries())
-	if t.of.tight, err = t.of.sweepTight(ctx, d, t.pricing, most); err != nil {
+func (t *ties) asList(ctx context.Context, most int) (_ Costs, err error) {
+	m := t.of
+	if m.tight, err = m.sweepTight(ctx, t.duals, t.pricing, most+len(m.costs.Listed.Entries())); err != nil {
 		return nil, err
 	}
-	entries := slices.Clone(t.of.tight.With(rows, cols, t.of.required.Entries()).Entries())
-	var largest int64
+	return t.listing(m.tight.List), nil
+}
+
+// listing allows the required pairs and those of a list, which has the model's costs, if they tie.
+func (t *ties) listing(pairs cost.List) Costs {
+	rows, cols := len(t.Left), len(t.Right)
+	entries := slices.Clone(pairs.With(rows, cols, t.of.required.Entries()).Entries())
 	for i, e := range entries {
 		entries[i].Cost = t.costAt(pairOf(e), e.Cost)
-		largest = max(largest, -entries[i].Cost)
 	}
-	return prebuilt{cost.Table{Rows: rows, Cols: cols, Listed: cost.NewList(rows, cols, entries)}, largest}, nil
+	return prebuilt{cost.Table{Rows: rows, Cols: cols, Listed: cost.NewList(rows, cols, entries)}, t.largest()}
+}
+
+// largest bounds the magnitude of a cost.
+func (t *ties) largest() int64 {
+	if len(t.limits) > 0 {
+		return 2*t.limitReward + 1
+	}
+	return min(int64(len(t.kept.Entries())), 1)
 }
 
 // prebuilt are costs that are in the model's own form already.
@@ -212,16 +255,13 @@ func (t *ties) asSharedRows(ctx context.Context, mostCells int) (Costs, error) {
 			return nil, ctx.Err()
 		}
 	}
-	special := slices.Concat(m.costs.Listed.Entries(), t.kept.Entries(), m.required.Entries())
+	special := slices.Concat(m.costs.Listed.Entries(), m.required.Entries())
 	for i, e := range special {
 		special[i].Cost = t.cost(int(e.Row), int(e.Col))
 	}
 	table := cost.Table{Rows: len(t.Left), Cols: len(t.Right), Listed: cost.List{}.With(len(t.Left), len(t.Right), special)}
 	table.Base, err = cost.NewMatrix(ctx, rows, len(t.Right))
-	if len(t.limits) == 0 && len(t.kept.Entries()) == 0 {
-		return prebuilt{table, 0}, err
-	}
-	return prebuilt{table, 2*t.limitReward + 1}, err
+	return prebuilt{table, t.largest()}, err
 }
 
 // describeLeftLimits returns a text for each left point that is the same only for

@@ -10,15 +10,23 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/sweep"
 )
 
-// tightPairs are all the pairs of a model whose reduced cost is zero or less, under some
-// duals. One sweep finds them, for the next aim and for the check of those duals.
+// tightPairs are the pairs of a model with a negative reduced cost under some duals, and
+// perhaps those with zero. One sweep finds them, for the next aim and for the check of those duals.
 type tightPairs struct {
 	duals *Duals
 	cost.List
 }
 
-// sweepTight fails with errTooManyTies if more than most have a reduced cost of zero.
+// sweepTight fails with errTooManyTies if more than most pairs have a reduced cost of zero.
 func (m *model) sweepTight(ctx context.Context, d *Duals, pr *pricing, most int) (*tightPairs, error) {
+	return m.sweepBelow(ctx, d, pr, 1, most)
+}
+
+func (m *model) sweepNegative(ctx context.Context, d *Duals, pr *pricing) (*tightPairs, error) {
+	return m.sweepBelow(ctx, d, pr, 0, 0)
+}
+
+func (m *model) sweepBelow(ctx context.Context, d *Duals, pr *pricing, bound int64, most int) (*tightPairs, error) {
 	// Each core has a run of rows, so they seldom meet at a shard.
 	const shardRows = 64
 	shards := make([]struct {
@@ -27,13 +35,13 @@ func (m *model) sweepTight(ctx context.Context, d *Duals, pr *pricing, most int)
 	}, len(m.Left)/shardRows+1)
 	atMost := slices.Clone(pr.sums[Left])
 	for i := range atMost {
-		atMost[i]++
+		atMost[i] += bound
 	}
 	var ties atomic.Int64
 	err := sweep.Below(ctx, m.costs, atMost, pr.sums[Right], func(left, right int, c int64) error {
 		pair, shard := Pair{left, right}, &shards[left/shardRows]
 		reducedCost := pr.reducedCost(pair, c)
-		if reducedCost > 0 {
+		if reducedCost >= bound {
 			return nil
 		}
 		shard.Lock()

@@ -115,10 +115,14 @@ func (c *checker) verifyPairDuals(ctx context.Context, m *model, d *Duals) error
 	if err != nil {
 		return err
 	}
-	return m.eachNegative(ctx, d, pr, func(pair Pair) error {
+	mustBeChosen := func(pair Pair) error {
 		if !c.isChosen(pair) {
 			return reject(fmt.Sprintf("pair %v is not chosen, but costs less than its price", pair))
 		}
 		return nil
-	})
+	}
+	if err := m.eachNegative(ctx, d, pr, mustBeChosen); err != nil || m.ties == nil || !m.ties.partial {
+		return err
+	}
+	return m.ties.eachImproving(ctx, m.costs.Listed, pr, mustBeChosen)
 }

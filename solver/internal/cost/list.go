@@ -75,8 +75,17 @@ func (l List) With(rows, cols int, changes []Entry) List {
 	if len(changes) == 0 {
 		return l
 	}
-	sorted := NewList(rows, cols, slices.Concat(changes, l.entries)).entries
-	return NewList(rows, cols, slices.CompactFunc(sorted, func(a, b Entry) bool { return a.Row == b.Row && a.Col == b.Col }))
+	fresh, old := NewList(rows, cols, slices.Clone(changes)).entries, l.entries
+	merged := make([]Entry, 0, len(fresh)+len(old))
+	for _, e := range slices.CompactFunc(fresh, func(a, b Entry) bool { return a.Row == b.Row && a.Col == b.Col }) {
+		for ; len(old) > 0 && (old[0].Row < e.Row || old[0].Row == e.Row && old[0].Col <= e.Col); old = old[1:] {
+			if old[0].Row != e.Row || old[0].Col != e.Col {
+				merged = append(merged, old[0])
+			}
+		}
+		merged = append(merged, e)
+	}
+	return NewList(rows, cols, append(merged, old...))
 }
 
 // transposed is a stable counting sort by column.

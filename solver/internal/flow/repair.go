@@ -33,6 +33,9 @@ func Repair(ctx context.Context, p *Problem, start *Start, progress func(done, t
 	n := newNetwork(ctx, p, progress)
 	n.restart()
 	n.allowance = start.Allowance
+	if p.isLopsided() {
+		n.allowance /= 2 // the coarse problem gives good prices for next to nothing
+	}
 	transpose := p.startsAtCols()
 	if transpose {
 		start.transpose()
@@ -52,6 +55,7 @@ func Repair(ctx context.Context, p *Problem, start *Start, progress func(done, t
 
 // restore loads a start so that no reduced cost is negative. It returns the rows with excess.
 func (n *network) restore(p *Problem, start *Start) ([]int32, error) {
+	n.reserveLimits(p, start)
 	if err := n.load(p, &start.Solution); err != nil {
 		return nil, err
 	}
@@ -75,6 +79,17 @@ func (n *network) restore(p *Problem, start *Start) ([]int32, error) {
 	n.balance()
 	active := n.withExcess(func(v int32) bool { return n.nodes[v].kind.hasCandidates() })
 	return active, n.list(active, n.minWant)
+}
+
+// reserveLimits makes room for the nodes that loading the flows adds one by one.
+func (n *network) reserveLimits(p *Problem, start *Start) {
+	if !p.hasLimits() {
+		return
+	}
+	size := p.Costs.Rows + p.Costs.Cols + len(p.Rows.Groups) + len(p.Cols.Groups) + len(start.Flows)*5/4 + 1
+	n.nodes, n.prices, n.floors = make([]node, 0, size), make([]int64, 0, size), make([]int64, 0, size)
+	n.weights, n.excess = make([]int32, 0, size), make([]int, 0, size)
+	n.search.labels, n.search.dists = make([]label, 0, size), make([]int64, 0, size)
 }
 
 // saturate fills the pairs in use that have gained room, as when a class has gained a

@@ -33,7 +33,7 @@ func (s *Start) priceColumns(ctx context.Context, p *Problem) error {
 		return func(from, to int) error {
 			for _, col := range s.UnpricedCols[from:to] {
 				group := p.Cols.group(col)
-				q.Row, q.Salt, q.Skip = int(col), uint64(col), q.Skip[:0]
+				q.Row, q.Salt = int(col), uint64(col)
 				if len(surcharges) > 0 {
 					q.Surcharge = func(row int32) int64 { return surcharges[Limit{row, group}] }
 				}
@@ -58,22 +58,32 @@ func (s *Start) slackPotential(p *Problem, col int32) (potential int64) {
 // clearingPotential runs q for its column, and returns the potential nearest to slack
 // at which the column's bounds hold.
 func (p *Problem) clearingPotential(pricer *price.Pricer, q *price.Query, slack int64) int64 {
-	const mostWanted = 4096
-	b, perRow := p.Cols.Points[q.Row], int(product(p.Cols.Weights[q.Row], p.PerPair))
-	q.Want, q.Floor = min(2*(b.Hi/perRow)+2, p.Costs.Rows+1, mostWanted), slack
+	const mostWanted = 1 << 14
+	b, perRow := p.Cols.Points[q.Row], product(p.Cols.Weights[q.Row], p.PerPair)
+	highest := slack
 	if b.Lo > 0 {
-		q.Floor += cmp.Or(p.Penalty, p.Span/2)
+		highest += cmp.Or(p.Penalty, p.Span/2)
 	}
-	pricer.Cheapest(q)
-	slices.SortFunc(q.Found, func(a, b nth.Item[int64]) int { return cmp.Compare(a.Key, b.Key) })
-	flow := 0
-	for _, c := range q.Found {
-		if c.Key >= slack && flow >= b.Lo {
-			break
+	// A query may find fewer rows than it wants, and then says by its floor that there are more.
+	for q.Want = min(2*(b.Hi/int(perRow))+2, manyCandidates*4); q.Want <= mostWanted; q.Want *= 4 {
+		q.Floor, q.Skip = highest, q.Skip[:0]
+		pricer.Cheapest(q)
+		slices.SortFunc(q.Found, func(a, b nth.Item[int64]) int { return cmp.Compare(a.Key, b.Key) })
+		flow := 0
+		for _, c := range q.Found {
+			if c.Key > q.Floor {
+				break // rows that were not found may come before it
+			}
+			if c.Key >= slack && flow >= b.Lo {
+				return slack
+			}
+			flow += min(int(product(perRow, p.Rows.Weights[c.Index])), p.Rows.Points[c.Index].Hi)
+			if c.Key < slack && flow >= b.Hi || c.Key >= slack && flow >= b.Lo {
+				return c.Key
+			}
 		}
-		flow += min(int(product(int32(perRow), p.Rows.Weights[c.Index])), p.Rows.Points[c.Index].Hi)
-		if c.Key < slack && flow >= b.Hi || c.Key >= slack && flow >= b.Lo {
-			return c.Key
+		if q.Floor == highest || q.Floor >= slack && flow >= b.Lo {
+			break
 		}
 	}
 	return slack
