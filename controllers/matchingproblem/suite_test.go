@@ -99,6 +99,8 @@ type fixture struct {
 
 	// solves counts the solves that began, and cancelled those that were ended.
 	solves, cancelled atomic.Int32
+	// repairs counts those that started from the last.
+	repairs atomic.Int32
 	// release lets one slow solve go on.
 	release chan struct{}
 }
@@ -153,7 +155,11 @@ func (f *fixture) solve(ctx context.Context, mp *v1alpha1.MatchingProblem, p *en
 	if mp.Name == panicking {
 		p = engine.Load(ctx, &mp.Spec, nil, engine.Options{Progress: func(solver.Progress) { panic("out of order") }})
 	}
-	return p.Solve(ctx, last)
+	outcome, err := p.Solve(ctx, last)
+	if p.Repaired() {
+		f.repairs.Add(1)
+	}
+	return outcome, err
 }
 
 func (f *fixture) check(err error) {

@@ -10,12 +10,15 @@ import (
 // changeEvery is the number of points for each that changes.
 const changeEvery = 100
 
-// changed returns the spec with 1% of each side's points changed. They take turns to be
-// moved, removed, added and given other bounds. A moved point, or a new one, gets costs
-// near those of another point.
-func (s source) changed(spec *v1alpha1.MatchingProblemSpec) *v1alpha1.MatchingProblemSpec {
+// changed returns the spec with 1% of the left points changed, and perhaps of the right. They
+// take turns to be moved, removed, added and given other bounds. A moved point, or a
+// new one, gets costs near those of another point.
+func (s source) changed(spec *v1alpha1.MatchingProblemSpec, bothSides bool) *v1alpha1.MatchingProblemSpec {
 	next := spec.DeepCopy()
-	left, right := s.changeSide(&next.Left), s.changeSide(&next.Right)
+	left, right := s.changeSide(&next.Left), repeat(len(spec.Right.Points), func(i int) origin { return origin{like: i} })
+	if bothSides {
+		right = s.changeSide(&next.Right)
+	}
 	if matrix := spec.Cost.Matrix; matrix != nil {
 		next.Cost.Matrix = repeat(len(left), func(l int) []float64 {
 			return repeat(len(right), func(r int) float64 {

@@ -11,7 +11,10 @@
 //	go run ./hack/bench -mode tune -family 'assign|line' -cpuprofile cpu.prof
 //
 // Our time is status.solver.duration. A peer's time is its solve call alone,
-// with its graph or matrix already built. The peers come from Debian:
+// with its graph or matrix already built. On a heap under 16 MiB the command line
+// solves with GOGC=400. The manager does not, nor do -mode tune and the resolve suite.
+//
+// The peers come from Debian:
 //
 //	apt-get install g++ liblemon-dev python3-scipy python3-pot time
 package main

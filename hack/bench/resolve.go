@@ -17,6 +17,9 @@ import (
 
 const resolveSuite = "resolve"
 
+// withChangeCost changes both sides, with the mean cost of a pair as changeCost.
+const withChangeCost = "both+changeCost"
+
 // resolveFamilies are the standard families and the everyday jobs, each under its own random stream.
 func resolveFamilies() (families []family) {
 	plain := slices.Clone(standard)
@@ -29,15 +32,6 @@ func resolveFamilies() (families []family) {
 	return families
 }
 
-// resolveVariants add to a spec what the operator's users often do.
-var resolveVariants = []struct {
-	name string
-	edit func(spec *v1alpha1.MatchingProblemSpec, meanCost float64)
-}{
-	{"", func(*v1alpha1.MatchingProblemSpec, float64) {}},
-	{"changeCost", func(spec *v1alpha1.MatchingProblemSpec, meanCost float64) { spec.ChangeCost = &meanCost }},
-}
-
 // solved is a solve with its median time.
 type solved struct {
 	*report.Answer
@@ -46,50 +40,62 @@ type solved struct {
 	time time.Duration
 }
 
-// runResolve prints the times of a first solve, and of two after a small change: from the
-// first one's basis, as in the operator, and from its matching alone, as after a restart.
+// resolved holds a first solve, and three of the problem after a small change.
+type resolved struct {
+	first solved
+	// again starts from the first one's basis, as in the operator. restarted has only its
+	// matching, as after a restart, and afresh has neither.
+	again, restarted, afresh solved
+}
+
 func (b *benchmark) runResolve(ctx context.Context, s suite) {
-	const row = "| %-19s | %-10s | %8s | %8s | %8s | %9s | %8s | %8s |\n"
-	fmt.Printf("\n## %s\n\n"+row, s.name, "Family", "With", "First", "Again", "Speedup", "Restarted", "Kept", "Repaired")
-	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|")
+	const row = "| %-16s | %-15s | %8s | %8s | %8s | %9s | %8s | %6s | %8s |\n"
+	fmt.Printf("\n## %s\n\n"+row, s.name, "Family", "Changed", "First", "Again", "Speedup", "Restarted", "Afresh", "Kept", "Repaired")
+	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|--:|")
 	for _, f := range s.families {
 		source := newSource(b.seed, f.name)
 		spec := &newObject(f.name, f.generate(source)).Spec
-		changed := source.changed(spec)
-		meanCost := 0.0
-		for _, v := range resolveVariants {
-			v.edit(spec, meanCost)
-			v.edit(changed, meanCost)
-			first, warm, cold, err := b.resolve(ctx, f.name+v.name, spec, changed)
+		both, left := source.changed(spec, true), source.changed(spec, false)
+		var meanCost float64
+		for _, change := range []string{"both", "left", withChangeCost} {
+			changed := both
+			switch change {
+			case "left":
+				changed = left
+			case withChangeCost:
+				spec.ChangeCost, changed.ChangeCost = &meanCost, &meanCost
+			}
+			r, err := b.resolve(ctx, f.name+"/"+change, spec, changed)
 			if err != nil {
-				log.Printf("%s %s: %v", f.name, v.name, err)
+				log.Printf("%s, %s: %v", f.name, change, err)
 				b.failed = append(b.failed, f.name)
 				break
 			}
-			kept := 100 * float64(countKept(first.Matches, warm.Matches)) / float64(len(first.Matches))
-			fmt.Printf(row, f.name, v.name, duration(first.time), duration(warm.time), ratio(first.time.Seconds()/warm.time.Seconds()),
-				duration(cold.time), threeDigits(kept)+"%", strconv.FormatBool(warm.task.Repaired()))
-			meanCost = first.meanCost()
+			kept := 100 * float64(r.kept(r.again)) / float64(len(r.first.Matches))
+			fmt.Printf(row, f.name, change, duration(r.first.time), duration(r.again.time), ratio(r.first.time.Seconds()/r.again.time.Seconds()),
+				duration(r.restarted.time), duration(r.afresh.time), threeDigits(kept)+"%", strconv.FormatBool(r.again.task.Repaired()))
+			meanCost = r.first.meanCost()
 		}
 	}
 }
 
-// resolve fails unless both solves of the changed spec cost the same and keep as many pairs.
-func (b *benchmark) resolve(ctx context.Context, name string, spec, changed *v1alpha1.MatchingProblemSpec) (first, warm, cold solved, err error) {
-	if first, err = b.timeSolve(ctx, name+"/first", spec, nil, nil); err != nil {
-		return first, warm, cold, err
+// resolve fails unless the basis changes neither the cost nor the number of pairs kept.
+func (b *benchmark) resolve(ctx context.Context, name string, spec, changed *v1alpha1.MatchingProblemSpec) (r resolved, err error) {
+	if r.first, err = b.timeSolve(ctx, name+"/first", spec, nil, nil); err != nil {
+		return r, err
 	}
-	if warm, err = b.timeSolve(ctx, name, changed, first.Matches, first.task.Basis()); err != nil {
-		return first, warm, cold, err
+	if r.again, err = b.timeSolve(ctx, name, changed, r.first.Matches, r.first.task.Basis()); err != nil {
+		return r, err
 	}
-	if cold, err = b.timeSolve(ctx, name+"/restarted", changed, first.Matches, nil); err != nil {
-		return first, warm, cold, err
+	if r.restarted, err = b.timeSolve(ctx, name+"/restarted", changed, r.first.Matches, nil); err != nil {
+		return r, err
 	}
-	warmKept, coldKept := countKept(first.Matches, warm.Matches), countKept(first.Matches, cold.Matches)
-	if warm.TotalCost != cold.TotalCost || warmKept != coldKept {
-		err = fmt.Errorf("the basis gave %s and kept %d pairs, but a cold solve %s and %d", warm.TotalCost, warmKept, cold.TotalCost, coldKept)
+	if r.again.TotalCost != r.restarted.TotalCost || r.kept(r.again) != r.kept(r.restarted) {
+		return r, fmt.Errorf("from the basis the cost is %s with %d pairs kept, but without it %s with %d",
+			r.again.TotalCost, r.kept(r.again), r.restarted.TotalCost, r.kept(r.restarted))
 	}
-	return first, warm, cold, err
+	r.afresh, err = b.timeSolve(ctx, name+"/afresh", changed, nil, nil)
+	return r, err
 }
 
 func (b *benchmark) timeSolve(ctx context.Context, name string, spec *v1alpha1.MatchingProblemSpec, last []v1alpha1.Match, basis *engine.Basis) (s solved, _ error) {
@@ -121,7 +127,9 @@ func (s solved) meanCost() float64 {
 	return max(1, math.Round(scale*total/float64(len(s.Matches)))) / scale
 }
 
-func countKept(before, after []v1alpha1.Match) (kept int) {
+// kept counts the pairs of the first solve that a later one has.
+func (r resolved) kept(later solved) (kept int) {
+	before, after := r.first.Matches, later.Matches
 	had := make(map[v1alpha1.Pair]bool, len(before))
 	for _, m := range before {
 		had[v1alpha1.Pair{Left: m.Left, Right: m.Right}] = true

@@ -7,7 +7,8 @@ import (
 )
 
 // relaxCollector lets a small heap grow further between collections, which
-// would otherwise take a fifth of a short solve.
+// would otherwise take a fifth of a short solve. The manager lives long within a
+// memory limit, and keeps the default.
 func relaxCollector() {
 	const smallHeap = 16 << 20
 	var stats runtime.MemStats
