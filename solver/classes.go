@@ -33,6 +33,9 @@ func (c *classes) firsts() []int32 {
 // classify finds the classes of both sides. Those of points in space are
 // numbered in geom's order, which keeps neighbours close in memory as well.
 func (m *model) classify(ctx context.Context, costs *cost.Table, merge bool) (found [2]classes, err error) {
+	if m.scope != nil {
+		return m.scope.classes(), nil
+	}
 	var duplicates [2][]int32
 	if merge {
 		duplicates[Left], duplicates[Right], err = costs.Duplicates(ctx)
@@ -135,7 +138,7 @@ func (m *model) expandFlows(flows []flow.Flow, classes *[2]classes, maxPairs int
 		return nil, ErrTooManyPairs
 	}
 	var firstRows, firstCols []int
-	if classes[Left].count() < len(m.Left) || classes[Right].count() < len(m.Right) {
+	if classes[Left].count() < len(classes[Left].points) || classes[Right].count() < len(classes[Right].points) {
 		firstRows, firstCols = m.roundRobinOffsets(Left, flows, classes), m.roundRobinOffsets(Right, flows, classes)
 	}
 	pairs := make([]cost.Entry, 0, total+len(m.required.Entries()))

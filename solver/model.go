@@ -38,6 +38,8 @@ type model struct {
 	tight *tightPairs
 	// ties is nil unless the model was made from them.
 	ties *ties
+	// scope, unless nil, is all that a search need look at.
+	scope *scope
 }
 
 // maxPoints keeps the numbers of nodes within 32 bits.

@@ -19,18 +19,29 @@ func (m *model) searchFlow(ctx context.Context, opts Options) (*answer, error) {
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, m.flowError(err, classes)
 	}
-	a := &answer{duals: m.flowPotentials([2]flow.Duals{solution.Rows, solution.Cols}, classes), repaired: repaired, work: solution.Work}
-	if m.ranges == nil {
-		a.pairs, err = m.expandFlows(solution.Flows, classes, opts.MaxPairs)
-		return a, cmp.Or(err, ctx.Err())
+	if m.scope != nil {
+		m.scope.levelSlackGroups(solution)
 	}
-	a.units = make(map[Pair]int, len(solution.Flows))
-	for _, f := range solution.Flows {
+	a := &answer{duals: m.flowPotentials([2]flow.Duals{solution.Rows, solution.Cols}, classes), repaired: repaired, work: solution.Work}
+	if m.ranges != nil {
+		a.setUnits(solution.Flows, classes)
+	} else if a.pairs, err = m.expandFlows(solution.Flows, classes, opts.MaxPairs); err != nil {
+		return nil, err
+	}
+	if m.scope != nil {
+		m.scope.complete(m, a)
+	}
+	return a, ctx.Err()
+}
+
+// setUnits takes the flows between classes of one point each.
+func (a *answer) setUnits(flows []flow.Flow, classes *[2]classes) {
+	a.units = make(map[Pair]int, len(flows))
+	for _, f := range flows {
 		pair := Pair{int(classes[Left].members(f.Row)[0]), int(classes[Right].members(f.Col)[0])}
 		a.pairs = append(a.pairs, pair.entry(f.Cost))
 		a.units[pair] += int(f.Amount)
 	}
-	return a, ctx.Err()
 }
 
 // solveFlow repairs the guess. Should that fail for any reason, even infeasibility, it
@@ -68,6 +79,10 @@ func (m *model) flowProblem(ctx context.Context, opts Options, merge bool) (*flo
 		// On the way, more pairs may be in use than the answer has.
 		MaxArcs: 2 * (opts.MaxPairs + len(m.Left) + len(m.Right)),
 	}
+	if m.scope != nil {
+		m.scope.clearGroups(&problem.Rows)
+		m.scope.clearGroups(&problem.Cols)
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}
@@ -87,7 +102,7 @@ func (m *model) appendStretches(stretches []flow.Stretch, classes *[2]classes, p
 	own, c := m.ranges[pair], m.costs.At(pair.Left, pair.Right)
 	from := own.least
 	for _, to := range []int{min(own.cheap, own.most), own.most} {
-		if from < to && c != Forbidden {
+		if from < to && c != Forbidden && classes[Left].of[pair.Left] != noClass {
 			stretches = append(stretches, flow.Stretch{
 				Row: classes[Left].of[pair.Left], Col: classes[Right].of[pair.Right], Capacity: int32(to - from), Cost: m.unitCost(own, to, c),
 			})
@@ -141,7 +156,7 @@ func (m *model) flowSide(side Side, c *classes) flow.Side {
 	}
 	s.Limits = flow.LimitBounds{Max: min(m.groups(side.other()).perPartner(), partners+1), Taken: map[flow.Limit]int{}}
 	for limit, count := range m.fixed.limits {
-		if limit.Side == side {
+		if limit.Side == side && c.of[limit.Point] != noClass {
 			s.Limits.Taken[flow.Limit{Point: c.of[limit.Point], Group: int32(limit.Group)}] = count
 		}
 	}
@@ -177,6 +192,9 @@ func (m *model) flowPotentials(duals [2]flow.Duals, classes *[2]classes) (v pote
 		}
 		v.points[side] = make([]int64, len(c.of))
 		for i, class := range c.of {
+			if class == noClass {
+				continue
+			}
 			v.points[side][i] = d.Points[class]
 			g := m.groups(side).of(i)
 			if g != NoGroup {

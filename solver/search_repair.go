@@ -28,7 +28,7 @@ func (m *model) flowStart(g *guess, p *flow.Problem, classes *[2]classes) *flow.
 	entries := make([]cost.Entry, 0, len(g.matches))
 	for _, match := range g.matches {
 		row, col := classes[Left].of[match.Left], classes[Right].of[match.Right]
-		if priced[Left][row] && priced[Right][col] && match.quantity > 0 {
+		if row != noClass && col != noClass && priced[Left][row] && priced[Right][col] && match.quantity > 0 {
 			entries = append(entries, cost.Entry{Row: row, Col: col, Cost: int64(min(match.quantity, m.perPair))})
 		}
 	}
@@ -61,7 +61,7 @@ func (m *model) classDuals(g *guess, side Side, c *classes) (d flow.Duals, price
 	priced = make([]bool, c.count())
 	leads := make([]bool, len(c.of))
 	for i, class := range c.of {
-		if priced[class] || g.unpriced[side] != nil && g.unpriced[side][i] {
+		if class == noClass || priced[class] || g.unpriced[side] != nil && g.unpriced[side][i] {
 			continue
 		}
 		priced[class], leads[i], d.Points[class] = true, true, g.duals.points[side][i]

@@ -142,20 +142,3 @@ func (t *ties) someImproving(ctx context.Context, listed cost.List, own *pricing
 	})
 	return slices.Concat(found...), err
 }
-
-// solveKeep solves the aim that keeps pairs, over as many of its ties as that takes.
-func (s *searcher) solveKeep(ctx context.Context, aim *model) (result *Result, err error) {
-	const firstWant, mostWant = 2, 8
-	aim.guess = aim.keepGuess(s.result)
-	for want := firstWant; ; want = min(want+1, mostWant) {
-		if result, err = s.solve(ctx, aim); err != nil || !aim.ties.partial {
-			return result, err
-		}
-		more, err := aim.ties.someImproving(ctx, aim.costs.Listed, aim.pricing(result.Duals.potentials()), want)
-		if err != nil || len(more) == 0 {
-			return result, err
-		}
-		aim.costs.Listed = aim.costs.Listed.With(len(aim.Left), len(aim.Right), more)
-		aim.guess = guessOf(result)
-	}
-}

@@ -27,13 +27,16 @@ func (s source) changed(spec *v1alpha1.MatchingProblemSpec, bothSides bool) *v1a
 		})
 	}
 	if spec.Cost.Pairs != nil {
-		lefts, rights := heirs(&spec.Left, left), heirs(&spec.Right, right)
-		next.Cost.Pairs = nil
+		rights, rows := heirs(&spec.Right, right), map[string][]v1alpha1.PairCost{}
 		for _, p := range spec.Cost.Pairs {
-			for _, l := range lefts[p.Left] {
+			rows[p.Left] = append(rows[p.Left], p)
+		}
+		next.Cost.Pairs = nil
+		for l, from := range left {
+			for _, p := range rows[spec.Left.Points[from.like].Name] {
 				for _, r := range rights[p.Right] {
 					next.Cost.Pairs = append(next.Cost.Pairs, v1alpha1.PairCost{
-						Left: next.Left.Points[l].Name, Right: next.Right.Points[r].Name, Cost: s.changedCost(p.Cost, left[l].moved || right[r].moved),
+						Left: next.Left.Points[l].Name, Right: next.Right.Points[r].Name, Cost: s.changedCost(p.Cost, from.moved || right[r].moved),
 					})
 				}
 			}
