@@ -3,6 +3,7 @@ package solver_test
 import (
 	"errors"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mmdc-dev/matching-operator/solver"
@@ -132,5 +133,61 @@ func TestVerifyRejectsAnOptimumThatKeepsTooFew(t *testing.T) {
 		if err := solver.Verify(t.Context(), p, r); !errors.Is(err, solver.ErrNotOptimal) {
 			t.Errorf("got %v, want ErrNotOptimal", err)
 		}
+	}
+}
+
+// These tie so often that the search lists only some of the pairs that do.
+func TestKeepOnRandomTiesAgreesWithATinyChangeCost(t *testing.T) {
+	const unit = 1_000_000
+	compared := 0
+	for seed := range 600 {
+		d := newDice(seed)
+		left, right := 10+d.IntN(50), 10+d.IntN(30)
+		p := d.problem(left, right, d.oneIn(2))
+		p.MaxPerPair = pick(d, 1, 1, 3)
+		p.Costs = solver.Func(func(l, r int) int64 { return unit * int64((l*seed+r*r)%5/4) })
+		if d.oneIn(2) {
+			points := solver.Points{Metric: solver.Manhattan, Decimals: 6}
+			for range left {
+				points.Left = append(points.Left, []float64{float64(d.IntN(3)), float64(d.IntN(3))})
+			}
+			for range right {
+				points.Right = append(points.Right, []float64{float64(2 + d.IntN(3)), float64(1 + d.IntN(3))})
+			}
+			p.Costs = points
+		}
+		for l := range left {
+			p.Keep = append(p.Keep, solver.Pair{Left: l, Right: d.IntN(right / 2)})
+		}
+		got, err := solver.Solve(t.Context(), p, solver.Options{})
+		if errors.Is(err, solver.ErrNotOptimal) {
+			t.Fatalf("seed %d: %v", seed, err)
+		} else if err != nil {
+			continue
+		}
+		if err := solver.Verify(t.Context(), p, got); err != nil {
+			t.Fatalf("seed %d: %v", seed, err)
+		}
+		p.ChangeCost = 1
+		want := mustSolve(t, p)
+		if compared++; got.Total != want.Total || countKept(p, pairsOf(got)) != countKept(p, pairsOf(want)) {
+			t.Fatalf("seed %d: %d kept at %d, want %d at %d", seed, countKept(p, pairsOf(got)), got.Total, countKept(p, pairsOf(want)), want.Total)
+		}
+	}
+	if compared < 200 {
+		t.Errorf("only %d problems had a matching", compared)
+	}
+}
+
+// To keep the one pair takes another that is neither kept nor chosen, and so is not listed.
+func TestVerifyLooksAtTheTiesThatAreNotListed(t *testing.T) {
+	const n = 30
+	p := &solver.Problem{Left: repeat(n, 1, 1), Right: repeat(n, 1, 1), Costs: solver.Sparse{Default: new(int64(0))}}
+	r := mustSolve(t, p)
+	p.Keep = []solver.Pair{{Left: 0, Right: r.Matches[1].Right}}
+	r.KeepDuals = &solver.Duals{Left: make([]int64, n), Right: make([]int64, n)}
+	r.KeepDuals.Left[0], r.KeepDuals.Right[r.Matches[0].Right] = -1, 1
+	if err := solver.Verify(t.Context(), p, r); !errors.Is(err, solver.ErrNotOptimal) || !strings.Contains(err.Error(), "is not chosen") {
+		t.Errorf("got %v, want a pair that is not chosen", err)
 	}
 }

@@ -71,11 +71,14 @@ func (s *searcher) solve(ctx context.Context, aim *model) (*Result, error) {
 // since prices far above the costs are slow to search with.
 const weightRatio = 256
 
-// firstWeight is that of the start's potentials, unless it is too low to be likely to serve.
+// firstWeight is that of the start's potentials, if it is near one that would be tried anyway.
 func (s *searcher) firstWeight(aim *model) int64 {
-	weight := 4*aim.largest + 4
-	if start := s.opts.Start; aim.purpose == forCost && start != nil && start.Result != nil && start.Result.Duals.Penalty > weight/2 {
-		return start.Result.Duals.Penalty
+	weight, start := 4*aim.largest+4, s.opts.Start
+	if aim.purpose != forCost || start == nil || start.Result == nil {
+		return weight
+	}
+	if earlier := start.Result.Duals.Penalty; earlier > weight/2 && earlier/(2*weightRatio) < weight {
+		return earlier
 	}
 	return weight
 }

@@ -23,7 +23,7 @@ type Start struct {
 
 // guess is a matching with potentials, in the indices of the problem at hand.
 type guess struct {
-	// matches are ordered or not, and may be anything within the indices.
+	// matches name points that exist, and may be wrong in any other way.
 	matches []guessedMatch
 	duals   potentials
 	// unpriced marks the points whose potentials mean nothing. It may be nil.

@@ -65,7 +65,7 @@ func (t *ties) setCosts(ctx context.Context) (err error) {
 		t.Costs, err = t.asSharedRows(ctx, fewCells)
 	}
 	if errors.Is(err, errTooManyTies) {
-		t.Costs, err = t.asList(ctx, 1<<16+8*(len(t.Left)+len(t.Right)+min(t.of.units, 1<<16)))
+		t.Costs, err = t.asList(ctx, 1<<16+8*(len(t.Left)+len(t.Right)))
 	}
 	if errors.Is(err, errTooManyTies) {
 		t.Costs, err = t.asSharedRows(ctx, mostCells)
