@@ -19,6 +19,9 @@ const (
 func (m *model) flowStart(g *guess, p *flow.Problem, classes *[2]classes) *flow.Start {
 	size := len(m.Left) + len(m.Right) + len(g.matches)
 	start := &flow.Start{Allowance: max(cmp.Or(g.work, repairWorkEach*size), leastRepairWork)}
+	if m.ChangeCost > 0 {
+		start.Allowance *= 2 // prices from scratch are slow to find the pairs that it favours
+	}
 	var priced [2][]bool
 	start.Rows, priced[Left] = m.classDuals(g, Left, &classes[Left])
 	start.Cols, priced[Right] = m.classDuals(g, Right, &classes[Right])
