@@ -18,7 +18,7 @@ func (p published) quantity(pair Pair) int {
 // keep lists the pairs of Keep that are allowed, and takes ChangeCost off their
 // costs: a reward for choosing one comes to the same as a charge for not doing so.
 func (m *model) keep() error {
-	var entries []cost.Entry
+	entries := make([]cost.Entry, 0, len(m.Keep))
 	for i, pair := range m.Keep {
 		quantity := 1
 		if m.KeepQuantities != nil {
@@ -72,11 +72,14 @@ func (m *model) dropsKept(r *Result) bool {
 // under the duals of the aim before.
 func (m *model) keepMost(ctx context.Context, by prover, before *model, duals *Duals) error {
 	// A cycle passes each kept pair once at most.
-	aim, err := before.tiesOf(ctx, duals, m.kept, int64(len(m.kept.Entries()))+1)
+	t := before.tiesOf(duals, m.kept, int64(len(m.kept.Entries()))+1)
+	if err := t.setKeepCosts(ctx, by.latest()); err != nil {
+		return err
+	}
+	aim, err := t.model(ctx, forKeep)
 	if err != nil {
 		return err
 	}
-	aim.purpose = forKeep
 	_, err = by.optimum(ctx, aim)
 	return err
 }

@@ -21,7 +21,10 @@ func (s *searcher) latest() *Result { return s.result }
 
 func (s *searcher) optimum(ctx context.Context, aim *model) (*Duals, error) {
 	solve := s.solve
-	if aim.levels != nil {
+	switch {
+	case aim.purpose == forKeep:
+		solve = s.solveKeep
+	case aim.levels != nil:
 		solve = s.solveOnFace
 	}
 	result, err := solve(ctx, aim)
@@ -43,10 +46,20 @@ func (s *searcher) optimum(ctx context.Context, aim *model) (*Duals, error) {
 }
 
 func (s *searcher) solve(ctx context.Context, aim *model) (*Result, error) {
+	if aim.purpose == forCost {
+		aim.guess = s.root.guessFrom(s.opts.Start, aim)
+	}
 	found, err := s.search(aim, ctx, s.opts)
 	if err != nil {
 		return nil, err
 	}
+	if aim.purpose == forCost {
+		s.proofs.Repaired, s.proofs.coldWork = found.repaired, found.work
+		if found.repaired {
+			s.proofs.coldWork = aim.guess.work
+		}
+	}
+	aim.guess = nil
 	result := s.root.result(aim, found)
 	if len(result.Matches) > s.opts.MaxPairs {
 		return nil, ErrTooManyPairs
@@ -58,10 +71,22 @@ func (s *searcher) solve(ctx context.Context, aim *model) (*Result, error) {
 // since prices far above the costs are slow to search with.
 const weightRatio = 256
 
+// firstWeight is that of the start's potentials, if it is near one that would be tried anyway.
+func (s *searcher) firstWeight(aim *model) int64 {
+	weight, start := 4*aim.largest+4, s.opts.Start
+	if aim.purpose != forCost || start == nil || start.Result == nil {
+		return weight
+	}
+	if earlier := start.Result.Duals.Penalty; earlier > weight/2 && earlier/(2*weightRatio) < weight {
+		return earlier
+	}
+	return weight
+}
+
 // solveOnFace raises the weight of the aim's levels until the optimum is on the face.
 func (s *searcher) solveOnFace(ctx context.Context, aim *model) (*Result, error) {
 	onFace, most := s.root.tallyOf(s.result), maxSpan/aim.levels.count
-	for aim.weight = min(4*aim.largest+4, most); ; aim.weight = int64(min(times(int(aim.weight), weightRatio), int(most))) {
+	for aim.weight = min(s.firstWeight(aim), most); ; aim.weight = int64(min(times(int(aim.weight), weightRatio), int(most))) {
 		result, err := s.solve(ctx, aim)
 		if err != nil {
 			return nil, err
@@ -83,6 +108,7 @@ func (s *searcher) solveOnFace(ctx context.Context, aim *model) (*Result, error)
 func (s *searcher) verified(ctx context.Context) (*Result, error) {
 	r := s.result
 	r.Duals, r.KeepDuals, r.AimDuals = s.proofs.Duals, s.proofs.KeepDuals, s.proofs.AimDuals
+	r.Repaired, r.coldWork = s.proofs.Repaired, s.proofs.coldWork
 	c, err := s.root.newChecker(ctx, r)
 	for i := 0; err == nil && i < len(s.claims); i++ {
 		err = s.claims[i](c)

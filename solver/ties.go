@@ -9,7 +9,6 @@ import (
 	"sync"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
-	"github.com/mmdc-dev/matching-operator/solver/internal/sweep"
 )
 
 // ties is the problem whose matchings are the optimal ones of a model: those that meet
@@ -18,31 +17,38 @@ type ties struct {
 	Problem
 	*pricing
 	of     *model
+	duals  *Duals
 	kept   published
 	ranges map[Pair]pairRange
 	// limitReward is more than the next aim can gain from one cycle.
 	limitReward int64
+	// partial says that the costs list only some of the pairs that tie.
+	partial bool
 }
 
 // errTooManyTies reports a form of the costs that would take too much memory.
 var errTooManyTies = errors.New("too many pairs tie")
 
-// tiesOf returns the ties under some optimal duals, as a model.
-func (m *model) tiesOf(ctx context.Context, d *Duals, kept published, limitReward int64) (*model, error) {
+// tiesOf returns the ties under some optimal duals. They have no costs yet.
+func (m *model) tiesOf(d *Duals, kept published, limitReward int64) *ties {
 	narrowed := m.narrowed(d)
-	t := &ties{of: m, pricing: m.pricing(d.potentials()), kept: kept, Problem: Problem{
+	t := &ties{of: m, duals: d, pricing: m.pricing(d.potentials()), kept: kept, limitReward: limitReward, Problem: Problem{
 		Left: narrowed.Left, Right: narrowed.Right, LeftGroups: narrowed.LeftGroups, RightGroups: narrowed.RightGroups,
 		MaxPerPair: m.MaxPerPair,
 	}}
-	t.limitReward = limitReward
+	if m.ranges != nil {
+		t.ranges = map[Pair]pairRange{}
+	}
+	return t
+}
+
+// model returns the ties, once they have costs, as an aim.
+func (t *ties) model(ctx context.Context, why purpose) (*model, error) {
 	if err := t.require(ctx); err != nil {
 		return nil, err
 	}
 	t.setRanges()
-	if err := t.setCosts(ctx); err != nil {
-		return nil, err
-	}
-	aim := &model{Problem: &t.Problem, purpose: forOtherAim, quantities: quantities{m.perPair, m.units, t.ranges, 1}}
+	aim := &model{Problem: &t.Problem, purpose: why, quantities: quantities{t.of.perPair, t.of.units, t.ranges, 1}, ties: t}
 	err := aim.load(ctx, t.maxPathCost())
 	if _, malformed := errors.AsType[*InputError](err); malformed {
 		// Not wrapped, since it does not speak of the caller's problem.
@@ -51,15 +57,15 @@ func (m *model) tiesOf(ctx context.Context, d *Duals, kept published, limitRewar
 	return aim, err
 }
 
+// setCosts allows every pair that ties, where none is kept.
 func (t *ties) setCosts(ctx context.Context) (err error) {
 	const fewCells, mostCells = 1 << 16, 1 << 24
 	err = errTooManyTies
-	// Kept pairs make their points unlike all others, so then a list comes first.
-	if len(t.kept.Entries()) == 0 && t.of.costs.Base != nil {
+	if t.of.costs.Base != nil {
 		t.Costs, err = t.asSharedRows(ctx, fewCells)
 	}
 	if errors.Is(err, errTooManyTies) {
-		t.Costs, err = t.asList(ctx)
+		t.Costs, err = t.asList(ctx, 1<<16+8*(len(t.Left)+len(t.Right)))
 	}
 	if errors.Is(err, errTooManyTies) {
 		t.Costs, err = t.asSharedRows(ctx, mostCells)
@@ -70,18 +76,44 @@ func (t *ties) setCosts(ctx context.Context) (err error) {
 	return err
 }
 
+// setKeepCosts lists the pairs that tie or, if those are many, only the ones that are
+// unlike the rest and those of an optimal matching.
+func (t *ties) setKeepCosts(ctx context.Context, optimal *Result) (err error) {
+	m := t.of
+	t.Costs, err = t.asList(ctx, fewTies*(len(t.Left)+len(t.Right)+len(t.kept.Entries())))
+	if !errors.Is(err, errTooManyTies) {
+		return err
+	}
+	if m.tight, err = m.sweepNegative(ctx, t.duals, t.pricing); err != nil {
+		return err
+	}
+	pairs := slices.Concat(m.tight.Entries(), t.kept.Entries())
+	for _, match := range optimal.Matches {
+		pairs = append(pairs, match.pair().entry(0))
+	}
+	for pair := range m.ranges {
+		pairs = append(pairs, pair.entry(0))
+	}
+	for i, e := range pairs {
+		pairs[i].Cost = m.costs.At(int(e.Row), int(e.Col))
+	}
+	t.Costs, t.partial = t.listing(cost.List{}.With(len(t.Left), len(t.Right), pairs)), true
+	return nil
+}
+
+// fewTies is the number of tight pairs, for each point and kept pair, that are best all listed.
+const fewTies = 2
+
 // require lists the pairs that are in every optimal matching.
 func (t *ties) require(ctx context.Context) error {
 	for _, e := range t.of.required.Entries() {
 		t.Require = append(t.Require, pairOf(e))
 	}
 	var mu sync.Mutex
-	return sweep.Below(ctx, t.of.costs, t.sums[Left], t.sums[Right], func(left, right int, c int64) error {
-		if t.reducedCost(Pair{left, right}, c) < 0 {
-			mu.Lock()
-			defer mu.Unlock()
-			t.Require = append(t.Require, Pair{left, right})
-		}
+	return t.of.eachNegative(ctx, t.duals, t.pricing, func(pair Pair) error {
+		mu.Lock()
+		defer mu.Unlock()
+		t.Require = append(t.Require, pair)
 		return nil
 	})
 }
@@ -92,7 +124,6 @@ func (t *ties) setRanges() {
 	if m.ranges == nil {
 		return
 	}
-	t.ranges = map[Pair]pairRange{}
 	pairs := slices.Concat(t.Require, m.rangedPairs())
 	for _, e := range t.kept.Entries() {
 		pairs = append(pairs, pairOf(e))
@@ -122,8 +153,12 @@ func (t *ties) setRanges() {
 
 // cost allows the pairs that can be in an optimal matching, and rewards those that are kept.
 func (t *ties) cost(left, right int) int64 {
-	pair, c := Pair{left, right}, t.of.costs.At(left, right)
-	if _, required := t.of.required.Find(left, right); required {
+	return t.costAt(Pair{left, right}, t.of.costs.At(left, right))
+}
+
+// costAt is cost for a pair that costs c in the model.
+func (t *ties) costAt(pair Pair, c int64) int64 {
+	if _, required := t.of.required.Find(pair.Left, pair.Right); required {
 		if t.ranges == nil {
 			return 0
 		}
@@ -152,38 +187,30 @@ func (t *ties) plainCost(pair Pair, c int64) (tied int64) {
 }
 
 // asList writes out the allowed pairs, which are usually few.
-func (t *ties) asList(ctx context.Context) (Costs, error) {
-	var (
-		mu     sync.Mutex
-		listed Sparse
-		most   = 1<<16 + 8*(len(t.Left)+len(t.Right)+len(t.kept.Entries())+len(t.Require)) + len(t.of.costs.Listed.Entries())
-	)
-	special := t.of.rangedPairs()
-	for _, e := range t.of.required.Entries() {
-		if t.ranges == nil {
-			special = append(special, pairOf(e))
-		}
+func (t *ties) asList(ctx context.Context, most int) (_ Costs, err error) {
+	m := t.of
+	if m.tight, err = m.sweepTight(ctx, t.duals, t.pricing, most+len(m.costs.Listed.Entries())); err != nil {
+		return nil, err
 	}
-	for _, pair := range special {
-		listed.Pairs = append(listed.Pairs, Match{pair.Left, pair.Right, t.cost(pair.Left, pair.Right)})
+	return t.listing(m.tight.List), nil
+}
+
+// listing allows the required pairs and those of a list, which has the model's costs, if they tie.
+func (t *ties) listing(pairs cost.List) Costs {
+	rows, cols := len(t.Left), len(t.Right)
+	entries := slices.Clone(pairs.With(rows, cols, t.of.required.Entries()).Entries())
+	for i, e := range entries {
+		entries[i].Cost = t.costAt(pairOf(e), e.Cost)
 	}
-	atMost := slices.Clone(t.sums[Left])
-	for i := range atMost {
-		atMost[i]++
+	return prebuilt{cost.Table{Rows: rows, Cols: cols, Listed: cost.NewList(rows, cols, entries)}, t.largest()}
+}
+
+// largest bounds the magnitude of a cost.
+func (t *ties) largest() int64 {
+	if len(t.limits) > 0 {
+		return 2*t.limitReward + 1
 	}
-	err := sweep.Below(ctx, t.of.freeCosts(), atMost, t.sums[Right], func(left, right int, _ int64) error {
-		c := t.cost(left, right)
-		mu.Lock()
-		defer mu.Unlock()
-		if c != Forbidden {
-			listed.Pairs = append(listed.Pairs, Match{left, right, c})
-		}
-		if len(listed.Pairs) > most {
-			return errTooManyTies
-		}
-		return nil
-	})
-	return listed, err
+	return min(int64(len(t.kept.Entries())), 1)
 }
 
 // prebuilt are costs that are in the model's own form already.
@@ -228,16 +255,13 @@ func (t *ties) asSharedRows(ctx context.Context, mostCells int) (Costs, error) {
 			return nil, ctx.Err()
 		}
 	}
-	special := slices.Concat(m.costs.Listed.Entries(), t.kept.Entries(), m.required.Entries())
+	special := slices.Concat(m.costs.Listed.Entries(), m.required.Entries())
 	for i, e := range special {
 		special[i].Cost = t.cost(int(e.Row), int(e.Col))
 	}
 	table := cost.Table{Rows: len(t.Left), Cols: len(t.Right), Listed: cost.List{}.With(len(t.Left), len(t.Right), special)}
 	table.Base, err = cost.NewMatrix(ctx, rows, len(t.Right))
-	if len(t.limits) == 0 && len(t.kept.Entries()) == 0 {
-		return prebuilt{table, 0}, err
-	}
-	return prebuilt{table, 2*t.limitReward + 1}, err
+	return prebuilt{table, t.largest()}, err
 }
 
 // describeLeftLimits returns a text for each left point that is the same only for
