@@ -24,9 +24,19 @@ type lister struct {
 }
 
 // needs estimates how many columns row node v must use to send that much flow.
-func (n *network) needs(v int32, flow int) int {
-	each := min(n.meanCapacity, n.meanWeight*int(n.perPoint(v)))
+func (n *network) needs(v int32, flow int) int { return n.columnsFor(flow, n.perPoint(v)) }
+
+func (n *network) columnsFor(flow int, perPoint int32) int {
+	each := min(n.meanCapacity, n.meanWeight*int(perPoint))
 	return min((flow+each-1)/each, n.Costs.Cols)
+}
+
+func (n *network) measureColumns() {
+	capacity, cols := 0, max(1, n.Costs.Cols)
+	for _, b := range n.Cols.Points {
+		capacity += b.Hi
+	}
+	n.meanWeight, n.meanCapacity = max(1, n.Cols.weight()/cols), max(1, capacity/cols)
 }
 
 // query runs q for row node v.

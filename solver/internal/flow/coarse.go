@@ -2,11 +2,12 @@ package flow
 
 import (
 	"context"
+	"errors"
 )
 
 const (
-	// coarsest is the size of a side that is solved directly.
-	coarsest = 128
+	// coarsest is the size of a side that paths solve directly, and the next that for the simplex method.
+	coarsest, coarsestForSimplex = 128, 32
 	// From large points a side, long paths cost more than extra levels do.
 	large = 4096
 )
@@ -15,17 +16,19 @@ const (
 // points of the larger side are one. Those prices are nearly right, so paths are
 // short and the first candidates are the ones that matter.
 func (n *network) coarseToFine(p *Problem) (*Solution, error) {
-	if p.isSmall() {
+	if p.isSmall() && !p.suitsSimplex(0) {
 		return n.direct(p, noBudget)
 	}
 	return oriented(p, p.Costs.Cols > p.Costs.Rows, func(p *Problem) (*Solution, error) {
-		coarse, err := p.coarsened(n.ctx)
+		guess, err := n.coarseGuess(p)
 		if err != nil {
 			return nil, err
 		}
-		guess, err := n.coarseToFine(coarse)
-		if err != nil {
-			return nil, err
+		if p.suitsSimplex(guess.flow()) {
+			solution, err := n.bySimplex(p, guess)
+			if !errors.Is(err, errUnmet) {
+				return solution, err
+			}
 		}
 		if p.isLopsided() { // a row has few columns to choose from
 			n.minWant = min(n.minWant, 8)
@@ -34,7 +37,18 @@ func (n *network) coarseToFine(p *Problem) (*Solution, error) {
 	})
 }
 
-// isSmall holds if a coarser problem would not pay.
+func (n *network) coarseGuess(p *Problem) (*Solution, error) {
+	if p.isSmall() && p.Costs.Rows*p.Costs.Cols <= coarsestForSimplex*coarsestForSimplex {
+		return p.initialPrices(), nil
+	}
+	coarse, err := p.coarsened(n.ctx)
+	if err != nil {
+		return nil, err
+	}
+	return n.coarseToFine(coarse)
+}
+
+// isSmall holds if a coarser problem would not pay for paths.
 func (p *Problem) isSmall() bool {
 	return p.Costs.Rows*p.Costs.Cols <= coarsest*coarsest && max(p.Costs.Rows, p.Costs.Cols) <= 4*coarsest
 }

@@ -1,5 +1,6 @@
 // Package flow solves a matching problem as a minimum-cost flow, by successive
-// shortest paths over pairs that are found as the search needs them.
+// shortest paths or the network simplex method, over pairs that are found as the
+// search needs them.
 // docs/algorithm.md explains the method and its terms.
 //
 // Start at solve.go, then read pass.go. The problem and its residual network:
@@ -28,7 +29,7 @@
 //	start.go          first prices and candidates
 //	discharge.go      push and relabel, which settles most flow
 //	paths.go          shortest paths, for the rest
-//	tight.go          many paths of reduced cost zero in one walk
+//	tight.go          many paths of reduced cost zero at once, by Dinic's method
 //	groups.go         rounds in which wide groups gather and send flow
 //	bulk.go           one search that sends many units from such groups
 //
@@ -39,6 +40,13 @@
 //	floors.go         how it reaches the pairs that are not listed
 //	augment.go        sending flow along the path
 //	relabel.go        raising the dead ends that it leaves
+//
+// The simplex method, for hard problems of moderate size (its pivots are in ../simplex):
+//
+//	simplex.go        rounds of pivots and of listing more pairs
+//	  _choice.go      where it takes the place of paths
+//	  _basis.go       from a problem to its network, and back to a solution
+//	  _box.go         bounds that keep prices near those that it starts from
 //
 // The worst pair, which is a search of its own in the same network:
 //

@@ -40,14 +40,12 @@ func (n *network) load(p *Problem, start *Solution) error {
 	n.loadSide(&p.Cols, &start.Cols, colSide, 0, colGroups)
 	n.loadSide(&p.Rows, &start.Rows, rowSide, cols, rowGroups)
 
-	capacity, rowWeight := 0, max(1, p.Rows.weight()/max(1, int(rows)))
-	rowWeight *= int(p.PerPair)
+	rowWeight := max(1, p.Rows.weight()/max(1, int(rows))) * int(p.PerPair)
 	for col, b := range p.Cols.Points {
 		n.limits.level(int32(col))
-		capacity += b.Hi
 		n.nodes[col].arcs = n.slabs.alloc(&n.lister.spare, min(min(b.Hi, 2*b.Lo+1)/rowWeight+1, maxReserved))
 	}
-	n.meanWeight, n.meanCapacity = max(1, p.Cols.weight()/max(1, int(cols))), max(1, capacity/max(1, int(cols)))
+	n.measureColumns()
 	if err := n.ctx.Err(); err != nil {
 		return err
 	}

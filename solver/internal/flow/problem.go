@@ -127,6 +127,13 @@ type Solution struct {
 	Work int
 }
 
+func (s *Solution) flow() (sum int) {
+	for _, f := range s.Flows {
+		sum += int(f.Amount)
+	}
+	return sum
+}
+
 // ofColumns keeps the potentials that a first pass starts from.
 func (s *Solution) ofColumns() *Solution {
 	return &Solution{Cols: s.Cols, Rows: Duals{Groups: s.Rows.Groups}}

@@ -39,7 +39,7 @@ func newNetwork(ctx context.Context, p *Problem, progress func(done, total int))
 
 func (n *network) solve(p *Problem) (*Solution, error) {
 	if p.hasSquares() {
-		return n.byScaling(p)
+		return n.withSquares(p)
 	}
 	if p.budgetFactor() > 0 {
 		solution, err := n.direct(p, p.budgetFactor())

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"errors"
 	"slices"
 )
 
@@ -34,7 +35,33 @@ func (p *Problem) slopePrices() *Solution {
 	return start
 }
 
-// byScaling solves a problem with squares.
+// withSquares solves a problem with squares. The simplex method takes an arc for each of their steps.
+func (n *network) withSquares(p *Problem) (*Solution, error) {
+	const maxStepsEach = 32
+	steps := p.Rows.squareSteps() + p.Cols.squareSteps()
+	if p.hasLimits() && steps <= maxStepsEach*(p.Costs.Rows+p.Costs.Cols) && p.suitsSimplex(max(p.Rows.demand(), p.Cols.demand())) {
+		solution, err := oriented(p, p.Costs.Cols > p.Costs.Rows, func(p *Problem) (*Solution, error) {
+			return n.bySimplex(p, p.slopePrices())
+		})
+		if !errors.Is(err, errUnmet) {
+			return solution, err
+		}
+	}
+	return n.byScaling(p)
+}
+
+// squareSteps counts the different costs that the squares of a side give to units of flow.
+func (s *Side) squareSteps() (steps int) {
+	for point, t := range s.Terms {
+		steps += oneIf(t.Squared) * (s.Points[point].Hi - s.Points[point].Lo) / int(s.Weights[point])
+	}
+	for g, t := range s.GroupTerms {
+		steps += oneIf(t.Squared) * (s.Groups[g].Hi - s.Groups[g].Lo)
+	}
+	return steps
+}
+
+// byScaling solves a problem with squares by paths.
 func (n *network) byScaling(p *Problem) (*Solution, error) {
 	return oriented(p, p.startsAtCols(), func(p *Problem) (*Solution, error) {
 		n.grain = 1

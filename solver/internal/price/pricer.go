@@ -15,7 +15,7 @@ const (
 )
 
 // Pricer answers queries on one table. Prices may rise between queries, but
-// never fall. Queries may run together while no other method does.
+// only Reset lowers them. Queries may run together while no other method does.
 type Pricer struct {
 	table *cost.Table
 	tree  *tree // nil if rows are scanned in full
@@ -135,6 +135,16 @@ func (p *Pricer) tryFilter(q *Query, s *filter) bool {
 func (p *Pricer) Raise(col int32, price int64) {
 	for _, s := range p.filters {
 		s.setPrice(col, price)
+	}
+}
+
+// Reset gives all columns new prices, which may be lower. None may be closed.
+func (p *Pricer) Reset(prices []int64) {
+	for col, price := range prices {
+		p.Raise(int32(col), price)
+	}
+	if p.tree != nil {
+		p.tree.fit(prices)
 	}
 }
 
