@@ -8,8 +8,8 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/flow"
 )
 
-// A repair may take the work of the last search without a start, or this much for each
-// point and pair if that is not known. The least keeps small problems from giving up at once.
+// A repair may take two thirds of the work of the last search without a start, or this much
+// for each point and pair if that is not known. The least keeps small problems from giving up at once.
 const (
 	repairWorkEach  = 20_000
 	leastRepairWork = 1 << 20
@@ -18,10 +18,7 @@ const (
 // flowStart restates a guess for the classes, without what flow.Start rules out.
 func (m *model) flowStart(g *guess, p *flow.Problem, classes *[2]classes) *flow.Start {
 	size := len(m.Left) + len(m.Right) + len(g.matches)
-	start := &flow.Start{Allowance: max(cmp.Or(g.work, repairWorkEach*size), leastRepairWork)}
-	if m.ChangeCost > 0 {
-		start.Allowance *= 2 // prices from scratch are slow to find the pairs that it favours
-	}
+	start := &flow.Start{Allowance: max(cmp.Or(g.work*2/3, repairWorkEach*size), leastRepairWork)}
 	var priced [2][]bool
 	start.Rows, priced[Left] = m.classDuals(g, Left, &classes[Left])
 	start.Cols, priced[Right] = m.classDuals(g, Right, &classes[Right])

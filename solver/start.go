@@ -9,8 +9,9 @@ import (
 const NoPoint = -1
 
 // Start lets a solve begin at the result of a similar problem, and repair what differs.
-// Nothing in it is trusted: one that is wrong or stale costs a bounded amount of
-// work, after which the search begins afresh.
+// It is ignored where a search from nothing is likely to be as fast. Nothing in it is
+// trusted: one that is wrong or stale costs a bounded amount of work, after which the
+// search begins afresh.
 type Start struct {
 	// Result is only read. Its costs should be in the problem's unit.
 	Result *Result
@@ -62,9 +63,9 @@ func indexAt(indices []int, i int) int {
 	return indices[i]
 }
 
-// guessFrom restates a start for the aim of least cost. It returns nil if too little is left of it.
+// guessFrom restates a start for the aim of least cost. It returns nil if that is unlikely to pay.
 func (m *model) guessFrom(s *Start, aim *model) *guess {
-	if s == nil || s.Result == nil {
+	if s == nil || s.Result == nil || m.wasEasy(s.Result) {
 		return nil
 	}
 	r, earlier := s.Result, s.Result.Duals.potentials()
@@ -90,36 +91,10 @@ func (m *model) guessFrom(s *Start, aim *model) *guess {
 		}
 	}
 	m.carryMatches(g, r, &points)
-	if 2*len(g.matches) <= len(r.Matches) || m.shiftsAllPrices(g, &points) {
+	if 2*len(g.matches) <= len(r.Matches) || m.changeSpreads(r, g) {
 		return nil
 	}
 	return g
-}
-
-// shiftsAllPrices holds if points that each have very many pairs have come, gone or moved.
-// Unless a ChangeCost holds the other pairs in place, the coarse problem is then a better start.
-func (m *model) shiftsAllPrices(g *guess, points *[2]renumbering) bool {
-	const lopsided, leastPairs, changedOneIn = 16, 4096, 400
-	few := Left
-	if len(m.Right) < len(m.Left) {
-		few = Right
-	}
-	count := len(m.bounds(few))
-	if m.ChangeCost > 0 || len(g.matches) < leastPairs || len(m.bounds(few.other())) < lopsided*count {
-		return false
-	}
-	changed := 0
-	for _, now := range points[few].now {
-		if now == NoPoint {
-			changed++
-		}
-	}
-	for _, unpriced := range g.unpriced[few] {
-		if unpriced {
-			changed++
-		}
-	}
-	return changedOneIn*changed > count
 }
 
 func (r renumbering) carry(values, earlier []int64, restate func(int64) int64) {

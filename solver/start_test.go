@@ -197,14 +197,73 @@ func TestAStartChangesNoAim(t *testing.T) {
 	}
 }
 
+// plane places the left points in a square, and the right points in that share of its width.
+func (d dice) plane(left, right []solver.Bounds, share float64) *solver.Problem {
+	points := solver.Points{}
+	for range left {
+		points.Left = append(points.Left, []float64{d.Float64() * 1e4, d.Float64() * 1e4})
+	}
+	for range right {
+		points.Right = append(points.Right, []float64{d.Float64() * 1e4 * share, d.Float64() * 1e4})
+	}
+	return &solver.Problem{Left: left, Right: right, Costs: points}
+}
+
+func TestAStartIsUsedOnlyWhereItPays(t *testing.T) {
+	d := newDice(1)
+	for name, c := range map[string]struct {
+		problem  *solver.Problem
+		moved    int
+		repaired bool
+	}{
+		"easy":               {d.plane(repeat(1000, 1, 1), repeat(1000, 0, 9), 1), 1, false},
+		"slack":              {d.plane(repeat(1000, 1, 3), repeat(1000, 1, 3), 0.5), 10, true},
+		"no slack":           {d.plane(repeat(1000, 1, 1), repeat(1000, 1, 1), 0.5), 10, false},
+		"no slack, one move": {d.plane(repeat(1000, 1, 1), repeat(1000, 1, 1), 0.5), 1, true},
+		"lopsided":           {d.plane(repeat(2000, 1, 1), repeat(100, 18, 22), 0.5), 20, false},
+		"lopsided, one move": {d.plane(repeat(2000, 1, 1), repeat(100, 18, 22), 0.5), 1, true},
+	} {
+		start := &solver.Start{Result: mustSolve(t, c.problem)}
+		for _, point := range c.problem.Costs.(solver.Points).Left[:c.moved] {
+			point[0] += 300
+		}
+		got, err := solver.Solve(t.Context(), c.problem, solver.Options{Start: start})
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		if want := mustSolve(t, c.problem).Total; got.Total != want || got.Repaired != c.repaired {
+			t.Errorf("%s: the total is %d, want %d; repaired is %t", name, got.Total, want, got.Repaired)
+		}
+	}
+}
+
+func TestRuledPointsAreRepaired(t *testing.T) {
+	const seeds = 60
+	repaired := 0
+	for seed := range seeds {
+		d := newDice(seed)
+		p := &solver.Problem{Left: repeat(150, 1, 2), Right: repeat(200, 0, 2), BestEffort: true}
+		costs, _ := d.ruled(t, 150, 200)
+		p.Costs = costs
+		start := &solver.Start{Result: mustSolve(t, p)}
+		costs.Points.Left[0], costs.Points.Right[0] = costs.Points.Left[1], costs.Points.Right[1]
+		p.Left[2].Demand = 2
+		got, err := solver.Solve(t.Context(), p, solver.Options{Start: start})
+		if err != nil || got.Total != mustSolve(t, p).Total {
+			t.Fatalf("seed %d: the totals differ, or %v", seed, err)
+		}
+		if got.Repaired {
+			repaired++
+		}
+	}
+	if 2*repaired < seeds {
+		t.Errorf("only %d of %d starts were repaired", repaired, seeds)
+	}
+}
+
 func TestAChainOfStartsIsRepairedAndRepeatable(t *testing.T) {
 	d := newDice(1)
-	points := solver.Points{}
-	for range 1000 {
-		points.Left = append(points.Left, []float64{d.Float64() * 1e4, d.Float64() * 1e4})
-		points.Right = append(points.Right, []float64{d.Float64() * 1e4, d.Float64() * 1e4})
-	}
-	p := &solver.Problem{Left: repeat(1000, 1, 3), Right: repeat(1000, 1, 3), Costs: points}
+	p := d.plane(repeat(1000, 1, 3), repeat(1000, 1, 3), 0.5)
 	last := mustSolve(t, p)
 	for round := range 8 {
 		var start *solver.Start

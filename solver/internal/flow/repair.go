@@ -33,9 +33,6 @@ func Repair(ctx context.Context, p *Problem, start *Start, progress func(done, t
 	n := newNetwork(ctx, p, progress)
 	n.restart()
 	n.allowance = start.Allowance
-	if p.isLopsided() {
-		n.allowance /= 2 // the coarse problem gives good prices for next to nothing
-	}
 	transpose := p.startsAtCols()
 	if transpose {
 		start.transpose()
