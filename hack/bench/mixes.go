@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 )
@@ -198,37 +199,40 @@ func (s source) mixedPoints(nLeft, nRight int, levels float64) geometry {
 
 // describe sums up a mix in a few words.
 func (in *instance) describe() string {
-	text := fmt.Sprintf("%d×%d", in.left.count, in.right.count)
+	size := fmt.Sprintf("%d×%d", in.left.count, in.right.count)
 	values := map[int64]bool{}
 	for p := range in.costs.allowed(in.left.count, in.right.count) {
 		if values[p.cost] = true; len(values) == 1000 {
 			break
 		}
 	}
+	var kind string
 	switch c := in.costs.(type) {
 	case geometry:
-		text += fmt.Sprintf(" %s in %d", c.metric.name, len(c.left[0]))
+		kind = fmt.Sprintf("%s in %d", c.metric.name, len(c.left[0]))
 	case pairList:
-		text += " list" + map[bool]string{true: " with a default"}[c.complete()]
+		kind = "list" + map[bool]string{true: " with a default"}[c.complete()]
 	default:
-		text += " matrix"
+		kind = "matrix"
 	}
+	parts := []string{size + " " + kind}
 	if len(values) < 1000 {
-		text += fmt.Sprintf(", %d values", len(values))
+		parts = append(parts, fmt.Sprintf("%d values", len(values)))
 	}
 	for s, name := range []string{"left", "right"} {
-		text += fmt.Sprintf(", %s %d–%d", name, in.bounds(s, 0).demand, in.bounds(s, 0).capacity)
+		var groups string
 		if g := in.grouped[s]; g != nil {
-			text += fmt.Sprintf(" in %d groups", len(g.groups)) + map[bool]string{true: " with limits"}[g.perPartner > 0]
+			groups = fmt.Sprintf(" in %d groups", len(g.groups)) + map[bool]string{true: " with limits"}[g.perPartner > 0]
 		}
+		parts = append(parts, fmt.Sprintf("%s %d–%d%s", name, in.bounds(s, 0).demand, in.bounds(s, 0).capacity, groups))
 	}
 	for _, option := range []struct {
 		name string
 		on   bool
 	}{{"maximize", in.maximize}, {"best effort", in.bestEffort}, {"fair share", in.fairShare}, {string(in.balance), in.balance != ""}, {"quantities", in.perPair > 1}} {
 		if option.on {
-			text += ", " + option.name
+			parts = append(parts, option.name)
 		}
 	}
-	return text
+	return strings.Join(parts, ", ")
 }

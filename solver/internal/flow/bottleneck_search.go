@@ -7,7 +7,7 @@ import "github.com/mmdc-dev/matching-operator/solver/internal/price"
 func (b *bottleneck) augmentFrom(source int32) error {
 	s := &b.search
 	defer s.reset()
-	defer b.reopenFrom(0)
+	defer b.reopenSettled()
 	s.sink = -1
 	b.reach(source, -1, b.threshold)
 	for s.sink < 0 {

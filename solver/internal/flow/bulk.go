@@ -79,7 +79,7 @@ func (b *bulkSearch) probe(exit int32, most int) (settled int, err error) {
 	s.begin(price.Infinity, most)
 	b.label(v, g, 0)
 	found, err := b.grow()
-	b.reopenFrom(0)
+	b.reopenSettled()
 	switch {
 	case err != nil:
 	case found:

@@ -68,10 +68,10 @@ func (n *network) closeSettled() {
 	s.closed = s.settled
 }
 
-// reopenFrom undoes closeSettled for all but the first of the settled nodes.
-func (n *network) reopenFrom(first int) {
+// reopenSettled undoes closeSettled.
+func (n *network) reopenSettled() {
 	s := &n.search
-	for ; s.closed > first; s.closed-- {
+	for ; s.closed > 0; s.closed-- {
 		v := s.near[s.closed-1]
 		if int(v) < len(s.open) && s.open[v] == price.Closed {
 			s.open[v] = n.prices[v]

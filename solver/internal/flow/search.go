@@ -184,7 +184,7 @@ func (n *network) relaxPairs(v int32) {
 // raiseSettled gives every arc of the path a reduced cost of zero.
 func (n *network) raiseSettled() error {
 	s := &n.search
-	n.reopenFrom(0)
+	n.reopenSettled()
 	for _, v := range s.near[:s.settled] {
 		n.raise(v, s.sinkDist-s.dists[v])
 		if n.prices[v] > maxPotential {

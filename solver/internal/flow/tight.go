@@ -20,7 +20,7 @@ func (n *network) sendTight(sources []int32) (sent bool, err error) {
 	if !sent {
 		return false, n.raiseSettled()
 	}
-	n.reopenFrom(0)
+	n.reopenSettled()
 	for _, v := range sources {
 		for n.excess[v] > 0 && n.check() == nil && n.descend(v) {
 			n.augment()
