@@ -24,9 +24,11 @@ func (n *network) coarseToFine(p *Problem) (*Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		if p.suitsSimplex(guess.flow()) {
+		// If the coarse problem is infeasible, p most likely is, and only paths find the cut.
+		if p.suitsSimplex(guess.flow()) && (p.pricesOnly || !n.coarseUnmet) {
 			solution, err := n.bySimplex(p, guess)
-			if !errors.Is(err, errUnmet) {
+			n.coarseUnmet = errors.Is(err, errUnmet)
+			if !n.coarseUnmet {
 				return solution, err
 			}
 		}

@@ -63,6 +63,8 @@ func (p *Problem) budgetFactor() int {
 	switch {
 	case p.isSmall(), p.Costs.Base == nil && p.hasLimits():
 		return noBudget
+	case p.isList() && p.Costs.Base != nil && p.isLopsided():
+		return 5 // every row that the default suits ties with every other
 	case p.isList():
 		return 20
 	case p.isLopsided():
