@@ -16,7 +16,7 @@ const (
 // points of the larger side are one. Those prices are nearly right, so paths are
 // short and the first candidates are the ones that matter.
 func (n *network) coarseToFine(p *Problem) (*Solution, error) {
-	if p.isSmall() && !p.suitsSimplex(0) {
+	if p.isSmall() && (n.pathsOnly || !p.suitsSimplex(0)) {
 		return n.direct(p, noBudget)
 	}
 	return oriented(p, p.Costs.Cols > p.Costs.Rows, func(p *Problem) (*Solution, error) {
@@ -25,7 +25,7 @@ func (n *network) coarseToFine(p *Problem) (*Solution, error) {
 			return nil, err
 		}
 		// If the coarse problem is infeasible, p most likely is, and only paths find the cut.
-		if p.suitsSimplex(guess.flow()) && (p.pricesOnly || !n.coarseUnmet) {
+		if !n.pathsOnly && p.suitsSimplex(guess.flow()) && (p.pricesOnly || !n.coarseUnmet) {
 			solution, err := n.bySimplex(p, guess)
 			n.coarseUnmet = errors.Is(err, errUnmet)
 			if !n.coarseUnmet {

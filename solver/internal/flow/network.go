@@ -48,6 +48,8 @@ type network struct {
 	step int64
 	// adapting says that adaptWant is still to be called for this problem.
 	adapting bool
+	// pathsOnly keeps the simplex method from the coarse problems too.
+	pathsOnly bool
 	// coarseUnmet says that the simplex method found the last coarse problem infeasible.
 	coarseUnmet bool
 

@@ -41,3 +41,9 @@ func (p *Problem) suitsSimplex(flow int) bool {
 	}
 	return rows+cols <= fewPoints || rows+cols <= reach.points && flow/int(p.PerPair) <= reach.flowEach*(p.Rows.weight()+p.Cols.weight())
 }
+
+// wantsPricesOfPaths holds for points in space that are too many for pivots. Their
+// paths are faster if paths have solved the coarse problems as well.
+func (p *Problem) wantsPricesOfPaths() bool {
+	return p.isInSpace() && !p.isLopsided() && !p.suitsSimplex(0)
+}

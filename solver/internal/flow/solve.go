@@ -53,6 +53,7 @@ func (n *network) solve(p *Problem) (*Solution, error) {
 	case p.isList():
 		return n.viaTransshipment(p, p.Costs.Signed(p.Costs.Base.At(0, 0)))
 	default:
+		n.pathsOnly = p.wantsPricesOfPaths()
 		return n.coarseToFine(p)
 	}
 }
