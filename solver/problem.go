@@ -128,6 +128,9 @@ type Problem struct {
 	// KeepQuantities, unless nil, holds the earlier quantity of each pair of Keep.
 	// Each of those units is then kept, or charged ChangeCost, by itself.
 	KeepQuantities []int
+
+	// Loads limit sums over the pairs of a point. With any, the result may not be optimal: see Load.
+	Loads []Load
 }
 
 // MaxCost returns the largest magnitude that a cost may have in a problem with

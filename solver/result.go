@@ -21,6 +21,10 @@ type Result struct {
 	AimDuals []Duals
 	// Repaired says that the least cost was reached from Options.Start.
 	Repaired bool
+	// Loads has an entry for each of the problem's loads. With any, Gap takes the place of
+	// the duals. Without, both are nil.
+	Loads []LoadResult
+	Gap   *Gap
 
 	// coldWork is what the last search for the least cost without a start took.
 	coldWork int

@@ -30,6 +30,9 @@ type Options struct {
 	Progress func(Progress)
 	// Start, unless nil, is an earlier result to begin at. Hungarian ignores it.
 	Start *Start
+	// Effort multiplies the work that a problem with loads may take. Zero means one, which is
+	// about five seconds of one core. Work is counted, not timed.
+	Effort float64
 }
 
 // Progress says how far a solve has come.
