@@ -56,6 +56,8 @@ type Gap struct {
 	ShortfallBound int
 	// TimedOut says that the context's deadline ended the search before its effort was spent.
 	TimedOut bool
+
+	proofs *loadProofs
 }
 
 // ErrNoMatchingFound reports that a problem with loads was neither solved nor proven

@@ -21,6 +21,7 @@ func (p *Problem) beyondHungarian() (names []string) {
 	lacks("WorstPair", p.WorstPair)
 	lacks("LeftBalance", p.LeftBalance != BalanceNone)
 	lacks("RightBalance", p.RightBalance != BalanceNone)
+	lacks("Loads", len(p.Loads) > 0)
 	return names
 }
 

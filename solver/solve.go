@@ -28,7 +28,7 @@ type Options struct {
 	MaxPairs int
 	// Progress, unless nil, is called now and then on the goroutine of Solve.
 	Progress func(Progress)
-	// Start, unless nil, is an earlier result to begin at. Hungarian ignores it.
+	// Start, unless nil, is an earlier result to begin at. Hungarian and Loads ignore it.
 	Start *Start
 	// Effort multiplies the work that a problem with loads may take. Zero means one, which is
 	// about five seconds of one core. Work is counted, not timed.
@@ -50,6 +50,10 @@ type Progress struct {
 // It fails with an *InputError if the problem is malformed, an *InfeasibleError
 // if no matching exists, an *UnboundedError if none is best, ErrOverflow if a cost is beyond MaxCost,
 // ErrTooManyPairs, or the context's error soon after that is done.
+//
+// With Loads, the result's Gap says whether it is optimal, and a deadline gives the best
+// matching found by then, if there is one. Such a problem can also fail with a *LoadError,
+// an *AmountError or ErrNoMatchingFound.
 func Solve(ctx context.Context, p *Problem, opts Options) (*Result, error) {
 	result, err := solve(ctx, p, opts)
 	// Potentials that a start has left far apart may not fit a later aim.
@@ -69,6 +73,9 @@ func solve(ctx context.Context, p *Problem, opts Options) (*Result, error) {
 		opts.MaxPairs = math.MaxInt32 - 1
 	}
 	opts.report("reading costs", 0, 0)
+	if len(p.Loads) > 0 {
+		return solveWithLoads(ctx, p, opts)
+	}
 	m, err := newModel(ctx, p)
 	if err != nil {
 		return nil, err

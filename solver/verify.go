@@ -12,12 +12,18 @@ import (
 // prove it the best for each of the problem's aims in turn. Otherwise the error wraps
 // ErrNotOptimal, unless the problem is malformed or the context is done.
 //
+// With Loads, r need not be optimal. Its loads must hold, and its Gap must be what the
+// proofs that Solve put there show.
+//
 // With the searches it shares the reading of p, the step from one aim to the next, the
 // computation of costs and, for Points, the bounds on the costs within a box. It uses
 // none of their estimates.
 func Verify(ctx context.Context, p *Problem, r *Result) error {
 	if p == nil {
 		return &InputError{"Problem", -1, "is nil"}
+	}
+	if len(p.Loads) > 0 {
+		return verifyWithLoads(ctx, p, r)
 	}
 	m, err := newModel(ctx, p)
 	if err != nil {

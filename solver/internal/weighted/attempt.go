@@ -1,0 +1,270 @@
+package weighted
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
+	"github.com/mmdc-dev/matching-operator/solver/internal/linear"
+)
+
+// goals are those of the objectives themselves.
+var goals = [...]goal{linear.Nothing: {}, linear.Shortfall: {shortfall: 1}, linear.Cost: {cost: 1}}
+
+const (
+	// maxBranched is the most pairs of a problem that is branched on. The core then has them all.
+	maxBranched = 1 << 14
+	// smallCore is a number of pairs that a core may have in any case.
+	smallCore = 1 << 15
+)
+
+// attempt is the work on one aim.
+type attempt struct {
+	*search
+	aim  *linear.Aim
+	goal goal
+	// relaxed is nil if time ran out, or the first pass reached the cutoff.
+	relaxed *relaxation
+	// proof has the best bound on the goal so far.
+	proof *linear.Proof
+	bound float64
+}
+
+// relax finds multipliers by column generation, and stops once their bound is above cutoff.
+func (s *search) relax(aim *linear.Aim, g goal, cutoff float64) *attempt {
+	a := &attempt{search: s, aim: aim, goal: g, bound: math.Inf(-1), proof: &linear.Proof{}}
+	var multipliers []linear.Multiplier
+	var last progress
+	for round := 0; ; round++ {
+		priced := a.price(multipliers)
+		if priced == nil || a.bound > cutoff {
+			return a
+		}
+		if Debug > 0 {
+			dbg("round %d bound %.3f core bound %.3f value %.3f unmet %.3f pairs %d at %.2f", round, priced.bound, last.bound, last.value, last.unmet, len(priced.pairs), float64(s.spent)/1e9)
+		}
+		if r := a.relaxed; r != nil {
+			tolerance := 4 * a.tolerance()
+			met := last.unmet <= tolerance && (last.value-a.bound <= tolerance || last.value <= a.floor()+tolerance)
+			if met || s.complete || s.done() || round == 30 {
+				return a
+			}
+		}
+		if a.rebuild(priced.pairs); s.err != nil {
+			return a
+		}
+		sweeps := min(int(P[8])+int(P[9])*round, 300)
+		if s.complete {
+			sweeps = 2000
+		}
+		last = a.relaxed.solve(sweeps, cutoff+a.relaxed.stiffness, a.tolerance())
+		multipliers = a.relaxed.multipliers()
+	}
+}
+
+// floor is a value that the goal cannot be below.
+func (a *attempt) floor() float64 {
+	if a.goal.cost != 0 {
+		return math.Inf(-1)
+	}
+	return float64(-a.goal.keep * float64(len(a.Kept.Entries())))
+}
+
+// tolerance is an error in the relaxation that matters little beside what rounding it will lose.
+func (a *attempt) tolerance() float64 {
+	r := a.relaxed
+	return float64(r.stiffness * (0.01 + float64(P[10]*float64(len(r.rowStarts)))))
+}
+
+func (r *relaxation) multipliers() (multipliers []linear.Multiplier) {
+	for i, y := range r.y {
+		if id := r.constraints[i].id; significant(y) && (y < 0 || id < r.aim.Listed()) {
+			multipliers = append(multipliers, linear.Multiplier{Constraint: id, Value: y})
+		}
+	}
+	return multipliers
+}
+
+// price makes a pass. It returns nil if the context is done.
+func (a *attempt) price(multipliers []linear.Multiplier) *pricing {
+	rows := a.Costs.Rows
+	p := newPass(a.aim, a.goal, a.Kept, multipliers)
+	p.wanted, p.spare, p.seed, p.noise = make([]int32, rows), max(int(P[11]), smallCore/(rows+1)), a.random.next(), 1e-3
+	if a.complete {
+		p.spare = a.Costs.Cols
+	}
+	if r := a.relaxed; r != nil {
+		p.noise = float64(r.stiffness * P[12])
+		for row := range p.wanted {
+			sum := 0.5
+			for _, x := range r.x[r.rowStarts[row]:r.rowStarts[row+1]] {
+				sum += x
+			}
+			p.wanted[row] = int32(sum)
+		}
+	}
+	return a.run(p)
+}
+
+func (a *attempt) run(p *pass) *pricing {
+	priced, err := p.run(a.ctx)
+	a.spent += a.Costs.Rows * (a.LineWork() + 2000)
+	if err != nil {
+		a.err = err
+		return nil
+	}
+	if priced.bound > a.bound {
+		a.bound, a.proof = priced.bound, &linear.Proof{Multipliers: priced.multipliers}
+	}
+	return priced
+}
+
+// origin is the matching that the relaxation starts from.
+func (a *attempt) origin() []cost.Entry {
+	switch {
+	case a.best != nil && (a.goal.cost == 0 || a.goal.keep > 0):
+		return a.best.pairs
+	case a.goal.keep > 0:
+		return a.Kept.Entries()
+	default:
+		return a.Seed
+	}
+}
+
+// rebuild makes a core of the pairs, those in use and those of the known matchings.
+func (a *attempt) rebuild(pairs []cost.Entry) {
+	old := a.relaxed
+	pairs = append(append(pairs, a.Required.Entries()...), a.Kept.Entries()...)
+	if a.best != nil {
+		pairs = append(pairs, a.best.pairs...)
+	}
+	if len(a.Seed) <= len(pairs) {
+		pairs = append(pairs, a.Seed...)
+	}
+	for i := 0; old != nil && i < old.pairCount(); i++ {
+		if old.x[i] > 0 {
+			pairs = append(pairs, old.variables[i].entry())
+		}
+	}
+	r := newRelaxation(newCore(a.aim, pairs, a.Kept), &a.meter, a.goal)
+	a.spent += 100*len(pairs) + 50*len(r.entries)
+	if a.relaxed = r; len(r.variables) > smallCore+8*(a.MaxPairs+a.Counts()) {
+		a.err = ErrTooManyPairs
+	}
+	if old == nil {
+		for i, value := range r.values(a.origin()) {
+			r.x[i] = float64(value)
+		}
+		r.stiffness = r.scale() * P[13]
+		return
+	}
+	r.stiffness = old.stiffness
+	copy(r.x[r.pairCount():], old.x[old.pairCount():])
+	for i := range old.pairCount() {
+		if old.x[i] > 0 {
+			at, _ := r.find(old.variables[i].Row, old.variables[i].Col)
+			r.x[at] = old.x[i]
+		}
+	}
+	before := make(map[int]float64, len(old.y))
+	for i, y := range old.y {
+		before[old.constraints[i].id] = y
+	}
+	for i := range r.y {
+		r.y[i] = before[r.constraints[i].id]
+	}
+}
+
+// scale is a typical difference between the objectives of a row's cheapest pairs.
+func (r *relaxation) scale() float64 {
+	var gaps, own []float64
+	for row := range len(r.rowStarts) - 1 {
+		own = append(own[:0], r.objective[r.rowStarts[row]:r.rowStarts[row+1]]...)
+		slices.Sort(own)
+		if own = slices.Compact(own); len(own) > 1 {
+			gaps = append(gaps, own[min(len(own)-1, 4)]-own[0])
+		}
+	}
+	for i := 0; len(gaps) == 0 && i < len(r.objective); i++ {
+		if r.objective[i] != 0 {
+			return math.Abs(r.objective[i])
+		}
+	}
+	if len(gaps) == 0 {
+		return 1
+	}
+	slices.Sort(gaps)
+	return gaps[len(gaps)/2]
+}
+
+// rounded returns the cheapest matching at the multipliers, with the fractional one breaking its
+// ties. It keeps the counts, if the core can, but not yet the loads.
+func (a *attempt) rounded() []int32 {
+	r := a.relaxed
+	var pairs []cost.Entry
+	if !a.BestEffort {
+		for i, reduced := range r.reduced(nil, r.objective, r.y)[:r.pairCount()] {
+			e := r.variables[i].entry()
+			e.Cost = int64(64 * (min(max(reduced/r.stiffness, -64), 64) + 0.5 - r.x[i]))
+			pairs = append(pairs, e)
+		}
+		a.spent += 500 * len(pairs)
+		if pairs, err := a.Flow(a.ctx, pairs); err == nil {
+			return r.values(pairs)
+		}
+	}
+	pairs = nil
+	for i, x := range r.x[:r.pairCount()] {
+		if x > 0.5 {
+			pairs = append(pairs, r.variables[i].entry())
+		}
+	}
+	return r.values(pairs)
+}
+
+// descend runs the local search under a goal until that is at most enough, and takes what it
+// finds as the best matching.
+func (a *attempt) descend(g goal, enough float64, patience int) (found bool) {
+	if a.relaxed == nil || a.err != nil {
+		return false
+	}
+	l := newLocal(a.relaxed, g)
+	l.random = random(a.random.next())
+	var known []int32
+	if a.best != nil && a.best.keeps(a.aim) {
+		known = l.values(a.best.pairs)
+		l.start(known, 1)
+	}
+	if before := l.foundValue; before > enough {
+		l.start(a.rounded(), P[14])
+		a.share(70, func() { l.run(enough, patience) })
+		if known != nil && l.foundValue == before {
+			l.start(known, 4)
+		}
+		l.run(enough, patience)
+	}
+	if l.found != nil {
+		a.best = a.measure(l.pairs(l.found))
+	}
+	return l.found != nil
+}
+
+// branch tries to prove that no matching of the aim is below a value, or to find one. Under
+// linear.Nothing, it stops at the first.
+func (a *attempt) branch(value int64) (proof *linear.Proof, found bool) {
+	if !a.complete || a.relaxed == nil || a.err != nil {
+		return nil, false
+	}
+	b := newBrancher(a.relaxed, a.aim.Objective, value)
+	if a.aim.Objective != linear.Cost {
+		b.floor = 0
+	}
+	proof = b.prove()
+	if Debug > 0 {
+		dbg("branch closed %v cutoff %d stored %d at %.2f", proof != nil, b.cutoff, b.stored, float64(a.spent)/1e9)
+	}
+	if b.found != nil {
+		a.best = a.measure(b.pairs(b.found))
+	}
+	return proof, b.found != nil
+}

@@ -1,0 +1,222 @@
+package weighted
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/linear"
+)
+
+// gauge is a constraint in the local search.
+type gauge struct {
+	sum, lo, hi int64
+	// price is its multiplier, and weight what a unit beyond its range costs on top of that price.
+	price, weight float64
+}
+
+// penalty is zero where the multiplier would have the sum, and grows on both sides. With the
+// reduced costs, the penalties add up to the objective, a constant and the cost of what is broken.
+func (g *gauge) penalty(sum int64) float64 {
+	var p float64
+	if sum > g.hi {
+		p, sum = float64(g.weight*float64(sum-g.hi)), g.hi
+	} else if sum < g.lo {
+		p, sum = float64(g.weight*float64(g.lo-sum)), g.lo
+	}
+	if g.price > 0 {
+		return p + float64(g.price*float64(sum-g.lo))
+	}
+	return p + float64(g.price*float64(sum-g.hi))
+}
+
+// high reports whether a lower sum would have a lower penalty.
+func (g *gauge) high(sum int64) bool { return sum > g.hi || g.price > 0 && sum > g.lo }
+
+func (g *gauge) excess() int64 { return max(0, g.sum-g.hi, g.lo-g.sum) }
+
+// arc is a variable as seen from one of its ends.
+type arc struct {
+	reduced      float64
+	variable, to int32
+	// The terms at this end start at near, and those at the other at far.
+	near, nearEnd, far, farEnd int32
+}
+
+// step adds a unit to a variable, or with a sign of -1 takes one.
+type step struct{ variable, sign int32 }
+
+// chains finds moves that lower the reduced costs and penalties. A move is a path that adds
+// and drops pairs in turn: a shift has two steps, a swap four, and an ejection chain more. A
+// path goes on only if it would gain, were its two ends to lose their penalties.
+//
+// Its vertices are the points and groups, by the numbers of their constraints, and one that
+// is the other end of every shortfall.
+type chains struct {
+	*core
+	meter  *meter
+	x      []int32
+	gauges []gauge
+	// arcs holds those of each vertex, cheapest first, and used those with a unit to drop.
+	arcs, used [][]arc
+	reduced    []float64
+
+	origin     int32
+	path, best []step
+	onPath     []bool
+	// gain is what a move must better, and allowance the work at which the search gives up.
+	gain      float64
+	allowance int
+}
+
+func (c *chains) ends(v *variable) [2]int32 {
+	if v.Col == linear.None {
+		return [2]int32{v.Row, int32(c.aim.Counts())}
+	}
+	return [2]int32{v.Row, int32(c.aim.Point(linear.Cols, int(v.Col)))}
+}
+
+func (c *chains) arcAt(i int32, side int) arc {
+	v := &c.variables[i]
+	return arc{c.reduced[i], i, c.ends(v)[1-side], v.spans[side], v.spans[side+1], v.spans[1-side], v.spans[2-side]}
+}
+
+func (c *chains) link() {
+	n := c.aim.Counts() + 1
+	c.arcs, c.used, c.onPath = make([][]arc, n), make([][]arc, n), make([]bool, len(c.variables))
+	degrees := make([]int, n)
+	for i := range c.variables {
+		for _, end := range c.ends(&c.variables[i]) {
+			degrees[end]++
+		}
+	}
+	all := make([]arc, 2*len(c.variables))
+	for vertex, degree := range degrees {
+		c.arcs[vertex], all = all[:0:degree], all[degree:]
+	}
+	for i := range c.variables {
+		v := &c.variables[i]
+		for side, end := range c.ends(v) {
+			if v.least < v.most {
+				c.arcs[end] = append(c.arcs[end], c.arcAt(int32(i), side))
+			}
+		}
+	}
+	for _, arcs := range c.arcs {
+		slices.SortFunc(arcs, func(a, b arc) int {
+			return cmp.Or(cmp.Compare(a.reduced, b.reduced), cmp.Compare(a.variable, b.variable))
+		})
+	}
+	c.meter.spent += 400 * len(c.variables)
+}
+
+// shift changes a variable and its sums, but not the arcs in use.
+func (c *chains) shift(s step) {
+	c.x[s.variable] += s.sign
+	for _, t := range c.termsOf(&c.variables[s.variable]) {
+		c.gauges[t.constraint].sum += int64(s.sign) * t.amount
+	}
+}
+
+// weigh returns how a step changes the penalties of some terms, and how much of them a step
+// the other way could then take off.
+func (c *chains) weigh(terms []term, sign int32) (change, credit float64) {
+	for _, t := range terms {
+		g := &c.gauges[t.constraint]
+		sum := g.sum + int64(sign)*t.amount
+		after := g.penalty(sum)
+		change += after - g.penalty(g.sum)
+		if g.high(sum) == (sign > 0) {
+			credit += after
+		}
+	}
+	return change, credit
+}
+
+// find looks for the best move of at most so many steps that starts at a vertex.
+func (c *chains) find(origin int32, steps, work int, tolerance float64) []step {
+	c.origin, c.best, c.gain, c.allowance = origin, c.best[:0], -tolerance, c.meter.spent+work
+	for _, sign := range []int32{-1, 1} {
+		arcs := c.arcs[origin]
+		if sign < 0 {
+			arcs = c.used[origin]
+		}
+		for i := range arcs {
+			a := &arcs[i]
+			if sign > 0 && c.x[a.variable] == c.variables[a.variable].most {
+				continue
+			}
+			near, credit := c.weigh(c.terms[a.near:a.nearEnd], sign)
+			c.meter.spent += 12
+			c.take(a, sign, float64(float64(sign)*a.reduced)+near, credit, steps)
+		}
+	}
+	return c.best
+}
+
+// take goes along an arc. total counts its reduced cost and its near end, and credit is what
+// a return to the origin could take off.
+func (c *chains) take(a *arc, sign int32, total, credit float64, steps int) {
+	far, open := c.weigh(c.terms[a.far:a.farEnd], sign)
+	c.meter.spent += 12
+	total += far
+	if total < c.gain {
+		c.gain, c.best = total, append(append(c.best[:0], c.path...), step{a.variable, sign})
+	}
+	if a.to == c.origin {
+		credit = 0
+	}
+	if steps == 1 || total-open-credit >= c.gain || steps > 3 && c.meter.spent > c.allowance {
+		return
+	}
+	c.path, c.onPath[a.variable] = append(c.path, step{a.variable, sign}), true
+	c.shift(step{a.variable, sign})
+	c.extend(a.to, -sign, total, open, credit, steps-1)
+	c.shift(step{a.variable, -sign})
+	c.path, c.onPath[a.variable] = c.path[:len(c.path)-1], false
+	c.meter.spent += 20
+}
+
+// extend tries each step from the head of the path, of whose penalties it could take off open.
+func (c *chains) extend(head, sign int32, total, open, credit float64, steps int) {
+	arcs := c.arcs[head]
+	if sign < 0 {
+		arcs = c.used[head]
+	}
+	for i := range arcs {
+		a := &arcs[i]
+		next, hope := total+float64(float64(sign)*a.reduced), credit
+		if steps == 1 && a.to != c.origin {
+			hope = 0
+		}
+		c.meter.spent += 3
+		if next-open-hope >= c.gain {
+			if sign > 0 && next-open-credit >= c.gain {
+				return
+			}
+			continue
+		}
+		if c.onPath[a.variable] || sign > 0 && c.x[a.variable] == c.variables[a.variable].most {
+			continue
+		}
+		near, _ := c.weigh(c.terms[a.near:a.nearEnd], sign)
+		c.meter.spent += 12
+		if next+near-hope < c.gain {
+			c.take(a, sign, next+near, credit, steps)
+		}
+	}
+}
+
+// apply makes a step for good.
+func (c *chains) apply(s step) {
+	v := &c.variables[s.variable]
+	before := c.x[s.variable] > v.least
+	c.shift(s)
+	for side, end := range c.ends(v) {
+		if after := c.x[s.variable] > v.least; after && !before {
+			c.used[end] = append(c.used[end], c.arcAt(s.variable, side))
+		} else if before && !after {
+			c.used[end] = slices.DeleteFunc(c.used[end], func(a arc) bool { return a.variable == s.variable })
+		}
+		c.meter.spent += 30 + 2*len(c.used[end])
+	}
+}

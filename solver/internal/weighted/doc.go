@@ -1,0 +1,19 @@
+// Package weighted searches for a matching within loads, and for proofs of how good it is.
+// It checks neither: that is the work of package certify.
+//
+//	search.go      the aims in turn, and what is kept of an earlier matching
+//	balance.go     the peaks
+//	attempt.go     one aim: its relaxation, a rounding of that, and the local search
+//	pricing.go     a pass over all pairs, for a bound and for the pairs worth having
+//	shortlist.go   the cheapest columns of a row, within its limits
+//	core.go        those pairs, with their constraints
+//	relaxation.go  multipliers and a fractional matching over the core
+//	chains.go      the moves of the local search
+//	local.go       the penalties that steer it
+//	branch.go      branch and bound, where the core has every pair
+//	matching.go    what the aims ask about a set of pairs
+//	meter.go       the count of work
+//
+// Every product of floats that is added to is converted explicitly. That keeps a compiler
+// from fusing the two, so the answer is the same on every processor.
+package weighted

@@ -1,0 +1,230 @@
+package weighted
+
+import (
+	"math"
+	"slices"
+)
+
+// local is a search that may break constraints, at a weight for each. Where no move helps, it
+// raises the weights of the broken ones or, if none is, lowers those of the loads. So it keeps
+// crossing the edge of what is valid.
+type local struct {
+	chains
+	objective []float64
+	random    random
+	// units holds a weight for each constraint that is on the scale of the objective.
+	units     []float64
+	tolerance float64
+
+	value  float64
+	broken int
+	// suspects lists each constraint that may be broken, and queue each vertex that may have a move.
+	suspects, queue worklist
+
+	// found holds the best valid values, but for the variables in changed. It is nil without any.
+	found      []int32
+	changed    worklist
+	foundValue float64
+}
+
+// worklist holds numbers, each once.
+type worklist struct {
+	items []int32
+	has   []bool
+}
+
+func (w *worklist) add(i int32) {
+	if !w.has[i] {
+		w.has[i], w.items = true, append(w.items, i)
+	}
+}
+
+// take empties the list into buf.
+func (w *worklist) take(buf []int32) []int32 {
+	for _, i := range w.items {
+		w.has[i] = false
+	}
+	buf, w.items = w.items, buf[:0]
+	return buf
+}
+
+// newLocal takes the multipliers of a relaxation, and its stiffness as the scale of the objective.
+func newLocal(r *relaxation, g goal) *local {
+	l := &local{
+		chains:    chains{core: r.core, meter: r.meter, x: make([]int32, len(r.variables)), gauges: make([]gauge, len(r.constraints))},
+		objective: r.core.objective(g), units: make([]float64, len(r.constraints)), foundValue: math.Inf(1),
+	}
+	l.reduced = l.core.reduced(nil, l.objective, r.y)
+	l.link()
+	l.suspects.has, l.queue.has, l.changed.has = make([]bool, len(l.gauges)), make([]bool, len(l.arcs)), make([]bool, len(l.x))
+	for i := range l.constraints {
+		k, total := &l.constraints[i], 1.0
+		for _, e := range l.entriesOf(k) {
+			total += float64(e.amount)
+		}
+		l.units[i] = r.stiffness*float64(k.last-k.first+1)/total + math.Abs(r.y[i])
+		l.gauges[i] = gauge{lo: k.Lo, hi: k.Hi, price: r.y[i]}
+		if k.Lo > 0 {
+			l.broken++
+			l.suspects.add(int32(i))
+		}
+	}
+	for _, reduced := range l.reduced {
+		l.tolerance = max(l.tolerance, float64(1e-12*math.Abs(reduced)))
+	}
+	l.tolerance += float64(1e-9 * r.stiffness)
+	return l
+}
+
+func (l *local) isLoad(constraint int) bool {
+	id := l.constraints[constraint].id
+	return id >= l.aim.Counts() && id < l.aim.Shortfall()
+}
+
+// start moves to the given values, and sets the weights of the loads to so many units.
+func (l *local) start(x []int32, units float64) {
+	for i, value := range x {
+		if value != l.x[i] {
+			l.move(step{int32(i), value - l.x[i]})
+		}
+	}
+	for i := range l.gauges {
+		l.gauges[i].weight = float64(l.units[i] * P[0])
+		if l.isLoad(i) {
+			l.gauges[i].weight = float64(l.units[i] * units)
+		}
+	}
+	l.wakeAll()
+	l.record()
+}
+
+func (l *local) wakeAll() {
+	for vertex := range l.arcs {
+		l.queue.add(int32(vertex))
+	}
+}
+
+// wake queues the vertices at which a constraint's variables meet it.
+func (l *local) wake(constraint int32) {
+	k := &l.constraints[constraint]
+	for _, e := range l.entriesOf(k) {
+		v := &l.variables[e.variable]
+		side := 0
+		if slices.ContainsFunc(l.terms[v.spans[1]:v.spans[2]], func(t term) bool { return t.constraint == constraint }) {
+			side = 1
+		}
+		l.queue.add(l.ends(v)[side])
+		l.meter.spent += 10
+		if isGroup := k.id >= l.aim.Group(0, 0) && k.id < l.aim.Counts(); !isGroup {
+			return
+		}
+	}
+}
+
+func (l *local) move(s step) {
+	v := &l.variables[s.variable]
+	for _, t := range l.termsOf(v) {
+		if l.gauges[t.constraint].excess() > 0 {
+			l.broken--
+		}
+	}
+	l.apply(s)
+	for _, t := range l.termsOf(v) {
+		if l.gauges[t.constraint].excess() > 0 {
+			l.broken++
+			l.suspects.add(t.constraint)
+		}
+	}
+	for _, end := range l.ends(v) {
+		l.queue.add(end)
+	}
+	l.value += float64(l.objective[s.variable] * float64(s.sign))
+	l.changed.add(s.variable)
+}
+
+// record notes the present values if they are valid and the best so far.
+func (l *local) record() {
+	if l.broken > 0 || l.value >= l.foundValue-l.tolerance {
+		return
+	}
+	if l.found == nil {
+		l.found = make([]int32, len(l.x))
+	}
+	changed := l.changed.take(nil)
+	for _, i := range changed {
+		l.found[i] = l.x[i]
+	}
+	l.foundValue, l.changed.items = l.value, changed[:0]
+}
+
+// descend makes moves until there is none, short ones first.
+func (l *local) descend(enough float64) {
+	var vertices []int32
+	for len(l.queue.items) > 0 {
+		vertices = l.queue.take(vertices)
+		for n := len(vertices); n > 0; n-- {
+			if l.meter.done() || l.foundValue <= enough {
+				return
+			}
+			at := l.random.below(n)
+			vertex := vertices[at]
+			vertices[at] = vertices[n-1]
+			l.improve(vertex)
+		}
+	}
+}
+
+func (l *local) improve(vertex int32) {
+	for _, steps := range []int{2, 4, int(P[1])} {
+		if best := l.find(vertex, steps, int(P[2]), l.tolerance); len(best) > 0 {
+			for _, s := range best {
+				l.move(s)
+			}
+			l.record()
+			return
+		}
+	}
+}
+
+// run searches until a valid value is at most enough, or so many descents in a row found no better.
+func (l *local) run(enough float64, patience int) {
+	var suspects []int32
+	for idle := 0; idle < patience && l.foundValue > enough && !l.meter.done(); idle++ {
+		before := l.foundValue
+		l.descend(enough)
+		if l.foundValue < before {
+			idle = 0
+			if Debug > 0 {
+				dbg("  found %.1f at %.3fs", l.foundValue, float64(l.meter.spent)/1e9)
+			}
+		}
+		if Debug > 2 {
+			dbg("   descent value %.1f broken %d at %.3f", l.value, l.broken, float64(l.meter.spent)/1e9)
+		}
+		Descents++
+		l.meter.spent += 100 + 10*len(l.suspects.items)
+		if l.broken == 0 || P[5] > 0 && l.value >= l.foundValue {
+			l.loosen()
+		}
+		suspects = l.suspects.take(suspects)
+		for _, k := range suspects {
+			if g := &l.gauges[k]; g.excess() > 0 {
+				g.weight = min(float64(g.weight*(1+float64(P[3]*l.random.unit()))), float64(1e9*l.units[k]))
+				l.suspects.add(k)
+				l.wake(k)
+			}
+		}
+	}
+}
+
+func (l *local) loosen() {
+	for i := range l.gauges {
+		g, least := &l.gauges[i], float64(l.units[i]*P[0])
+		if l.isLoad(i) {
+			least = float64(l.units[i] * 1e-4)
+		}
+		g.weight = max(least, float64(g.weight*(1-float64(P[4]*l.random.unit()))))
+	}
+	l.meter.spent += 10 * len(l.gauges)
+	l.wakeAll()
+}
