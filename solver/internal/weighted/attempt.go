@@ -28,6 +28,8 @@ type attempt struct {
 	// proof has the best bound on the goal so far.
 	proof *linear.Proof
 	bound float64
+	// rounds counts the cores so far.
+	rounds int
 }
 
 // relax finds multipliers by column generation, and stops once their bound is above cutoff.
@@ -35,29 +37,33 @@ func (s *search) relax(aim *linear.Aim, g goal, cutoff float64) *attempt {
 	a := &attempt{search: s, aim: aim, goal: g, bound: math.Inf(-1), proof: &linear.Proof{}}
 	var multipliers []linear.Multiplier
 	var last progress
-	for round := 0; ; round++ {
+	for {
 		priced := a.price(multipliers)
 		if priced == nil || a.bound > cutoff {
 			return a
 		}
 		if Debug > 0 {
-			dbg("round %d bound %.3f core bound %.3f value %.3f unmet %.3f pairs %d at %.2f", round, priced.bound, last.bound, last.value, last.unmet, len(priced.pairs), float64(s.spent)/1e9)
+			dbg("round %d bound %.3f core bound %.3f value %.3f unmet %.3f pairs %d at %.2f", a.rounds, priced.bound, last.bound, last.value, last.unmet, len(priced.pairs), float64(s.spent)/1e9)
 		}
 		if r := a.relaxed; r != nil {
 			tolerance := 4 * a.tolerance()
-			met := last.unmet <= tolerance && (last.value-a.bound <= tolerance || last.value <= a.floor()+tolerance)
-			if met || s.complete || s.done() || round == 30 {
+			met := last.unmet <= tolerance && last.value-a.bound <= tolerance
+			if met || s.complete || s.done() || a.rounds == 30 {
 				return a
 			}
 		}
 		if a.rebuild(priced.pairs); s.err != nil {
 			return a
 		}
-		sweeps := min(int(P[8])+int(P[9])*round, 300)
+		sweeps := min(int(P[8])+int(P[9])*a.rounds, 300)
+		a.rounds++
 		if s.complete {
 			sweeps = 2000
 		}
 		last = a.relaxed.solve(sweeps, cutoff+a.relaxed.stiffness, a.tolerance())
+		if last.unmet <= a.tolerance() && last.value <= a.floor()+a.tolerance() {
+			return a
+		}
 		multipliers = a.relaxed.multipliers()
 	}
 }
@@ -197,31 +203,6 @@ func (r *relaxation) scale() float64 {
 	return gaps[len(gaps)/2]
 }
 
-// rounded returns the cheapest matching at the multipliers, with the fractional one breaking its
-// ties. It keeps the counts, if the core can, but not yet the loads.
-func (a *attempt) rounded() []int32 {
-	r := a.relaxed
-	var pairs []cost.Entry
-	if !a.BestEffort {
-		for i, reduced := range r.reduced(nil, r.objective, r.y)[:r.pairCount()] {
-			e := r.variables[i].entry()
-			e.Cost = int64(64 * (min(max(reduced/r.stiffness, -64), 64) + 0.5 - r.x[i]))
-			pairs = append(pairs, e)
-		}
-		a.spent += 500 * len(pairs)
-		if pairs, err := a.Flow(a.ctx, pairs); err == nil {
-			return r.values(pairs)
-		}
-	}
-	pairs = nil
-	for i, x := range r.x[:r.pairCount()] {
-		if x > 0.5 {
-			pairs = append(pairs, r.variables[i].entry())
-		}
-	}
-	return r.values(pairs)
-}
-
 // descend runs the local search under a goal until that is at most enough, and takes what it
 // finds as the best matching.
 func (a *attempt) descend(g goal, enough float64, patience int) (found bool) {
@@ -236,7 +217,11 @@ func (a *attempt) descend(g goal, enough float64, patience int) (found bool) {
 		l.start(known, 1)
 	}
 	if before := l.foundValue; before > enough {
-		l.start(a.rounded(), P[14])
+		units := P[14]
+		if !a.complete {
+			units = 1
+		}
+		l.start(a.rounded(), units)
 		a.share(70, func() { l.run(enough, patience) })
 		if known != nil && l.foundValue == before {
 			l.start(known, 4)

@@ -20,8 +20,7 @@ type brancher struct {
 	// floor is an objective at which the search ends, with no proof.
 	floor int64
 	// exact holds the objective of each variable as a whole number.
-	exact []int64
-	// sizes says how much of its constraints each variable takes up.
+	exact   []int64
 	sizes   []float64
 	trail   []narrowing
 	pending worklist
@@ -32,29 +31,15 @@ type brancher struct {
 type narrowing struct{ variable, least, most int32 }
 
 func newBrancher(from *relaxation, objective linear.Objective, cutoff int64) *brancher {
-	b := &brancher{relaxation: newRelaxation(from.core, from.meter, goals[objective]), cutoff: cutoff, floor: math.MinInt64}
-	b.stiffness = from.stiffness
-	copy(b.x, from.x)
-	copy(b.y, from.y)
+	b := &brancher{relaxation: from.clone(goals[objective]), cutoff: cutoff, floor: math.MinInt64, sizes: from.sizes()}
 	b.pending.has = make([]bool, len(b.constraints))
 	for i := range b.constraints {
 		b.pending.add(int32(i))
 	}
 	for i := range b.variables {
-		v, exact, size := &b.variables[i], int64(b.objective[i]), 0.01
-		if objective == linear.Cost {
-			exact = v.cost
+		if b.exact = append(b.exact, int64(b.objective[i])); objective == linear.Cost {
+			b.exact[i] = b.variables[i].cost
 		}
-		for _, t := range b.termsOf(v) {
-			if k := &b.constraints[t.constraint]; k.id >= b.aim.Counts() && k.id < b.aim.Shortfall() {
-				end := k.Hi
-				if end == linear.Endless {
-					end = k.Lo
-				}
-				size += min(1, float64(t.amount)/float64(max(end, 1)))
-			}
-		}
-		b.exact, b.sizes = append(b.exact, exact), append(b.sizes, size)
 	}
 	return b
 }
@@ -203,7 +188,7 @@ func (b *brancher) choose() (chosen int32) {
 	best := -1.0
 	for _, i := range b.free {
 		part := b.x[i] - math.Floor(b.x[i])
-		score := float64((min(part, 1-part) + float64(1e-3*min(b.x[i], 1))) * b.sizes[i])
+		score := float64((min(part, 1-part) + float64(1e-3*min(b.x[i], 1))) * (b.sizes[i] + 0.01))
 		if b.least[i] < b.most[i] && score > best {
 			chosen, best = i, score
 		}

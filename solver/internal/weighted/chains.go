@@ -36,8 +36,8 @@ func (g *gauge) excess() int64 { return max(0, g.sum-g.hi, g.lo-g.sum) }
 
 // arc is a variable as seen from one of its ends.
 type arc struct {
-	reduced      float64
-	variable, to int32
+	reduced            float64
+	variable, to, most int32
 	// The terms at this end start at near, and those at the other at far.
 	near, nearEnd, far, farEnd int32
 }
@@ -53,7 +53,6 @@ type step struct{ variable, sign int32 }
 // is the other end of every shortfall.
 type chains struct {
 	*core
-	meter  *meter
 	x      []int32
 	gauges []gauge
 	// arcs holds those of each vertex, cheapest first, and used those with a unit to drop.
@@ -63,9 +62,10 @@ type chains struct {
 	origin     int32
 	path, best []step
 	onPath     []bool
-	// gain is what a move must better, and allowance the work at which the search gives up.
-	gain      float64
-	allowance int
+	// gain is what a move must better, at first by the tolerance.
+	gain, tolerance float64
+	// work is counted as if all were in the processor's cache. At allowance, paths end early.
+	work, allowance int
 }
 
 func (c *chains) ends(v *variable) [2]int32 {
@@ -77,7 +77,7 @@ func (c *chains) ends(v *variable) [2]int32 {
 
 func (c *chains) arcAt(i int32, side int) arc {
 	v := &c.variables[i]
-	return arc{c.reduced[i], i, c.ends(v)[1-side], v.spans[side], v.spans[side+1], v.spans[1-side], v.spans[2-side]}
+	return arc{c.reduced[i], i, c.ends(v)[1-side], v.most, v.spans[side], v.spans[side+1], v.spans[1-side], v.spans[2-side]}
 }
 
 func (c *chains) link() {
@@ -106,7 +106,7 @@ func (c *chains) link() {
 			return cmp.Or(cmp.Compare(a.reduced, b.reduced), cmp.Compare(a.variable, b.variable))
 		})
 	}
-	c.meter.spent += 400 * len(c.variables)
+	c.work += 200 * len(c.variables)
 }
 
 // shift changes a variable and its sums, but not the arcs in use.
@@ -132,32 +132,31 @@ func (c *chains) weigh(terms []term, sign int32) (change, credit float64) {
 	return change, credit
 }
 
-// find looks for the best move of at most so many steps that starts at a vertex.
-func (c *chains) find(origin int32, steps, work int, tolerance float64) []step {
-	c.origin, c.best, c.gain, c.allowance = origin, c.best[:0], -tolerance, c.meter.spent+work
-	for _, sign := range []int32{-1, 1} {
-		arcs := c.arcs[origin]
-		if sign < 0 {
-			arcs = c.used[origin]
-		}
-		for i := range arcs {
-			a := &arcs[i]
-			if sign > 0 && c.x[a.variable] == c.variables[a.variable].most {
-				continue
-			}
-			near, credit := c.weigh(c.terms[a.near:a.nearEnd], sign)
-			c.meter.spent += 12
-			c.take(a, sign, float64(float64(sign)*a.reduced)+near, credit, steps)
-		}
+// find returns the best move of at most so many steps that starts with an arc. If eager, the
+// origin itself must stand to gain.
+func (c *chains) find(origin int32, a *arc, sign int32, steps int, eager bool) []step {
+	c.origin, c.best, c.gain = origin, c.best[:0], -c.tolerance
+	near, credit := c.weigh(c.terms[a.near:a.nearEnd], sign)
+	c.work += 12
+	if steps == 2 {
+		credit = 0
+	}
+	if total := float64(float64(sign)*a.reduced) + near; c.allows(a, sign) && (!eager || total < credit) {
+		c.take(a, sign, total, credit, steps)
 	}
 	return c.best
+}
+
+func (c *chains) allows(a *arc, sign int32) bool {
+	x := c.x[a.variable]
+	return !c.onPath[a.variable] && (sign > 0 && x < a.most || sign < 0 && x > 0)
 }
 
 // take goes along an arc. total counts its reduced cost and its near end, and credit is what
 // a return to the origin could take off.
 func (c *chains) take(a *arc, sign int32, total, credit float64, steps int) {
 	far, open := c.weigh(c.terms[a.far:a.farEnd], sign)
-	c.meter.spent += 12
+	c.work += 12
 	total += far
 	if total < c.gain {
 		c.gain, c.best = total, append(append(c.best[:0], c.path...), step{a.variable, sign})
@@ -165,7 +164,7 @@ func (c *chains) take(a *arc, sign int32, total, credit float64, steps int) {
 	if a.to == c.origin {
 		credit = 0
 	}
-	if steps == 1 || total-open-credit >= c.gain || steps > 3 && c.meter.spent > c.allowance {
+	if steps == 1 || total-open-credit >= c.gain || len(c.path) > 0 && c.work > c.allowance {
 		return
 	}
 	c.path, c.onPath[a.variable] = append(c.path, step{a.variable, sign}), true
@@ -173,7 +172,7 @@ func (c *chains) take(a *arc, sign int32, total, credit float64, steps int) {
 	c.extend(a.to, -sign, total, open, credit, steps-1)
 	c.shift(step{a.variable, -sign})
 	c.path, c.onPath[a.variable] = c.path[:len(c.path)-1], false
-	c.meter.spent += 20
+	c.work += 20
 }
 
 // extend tries each step from the head of the path, of whose penalties it could take off open.
@@ -188,18 +187,18 @@ func (c *chains) extend(head, sign int32, total, open, credit float64, steps int
 		if steps == 1 && a.to != c.origin {
 			hope = 0
 		}
-		c.meter.spent += 3
+		c.work += 3
 		if next-open-hope >= c.gain {
 			if sign > 0 && next-open-credit >= c.gain {
 				return
 			}
 			continue
 		}
-		if c.onPath[a.variable] || sign > 0 && c.x[a.variable] == c.variables[a.variable].most {
+		if !c.allows(a, sign) {
 			continue
 		}
 		near, _ := c.weigh(c.terms[a.near:a.nearEnd], sign)
-		c.meter.spent += 12
+		c.work += 12
 		if next+near-hope < c.gain {
 			c.take(a, sign, next+near, credit, steps)
 		}
@@ -217,6 +216,6 @@ func (c *chains) apply(s step) {
 		} else if before && !after {
 			c.used[end] = slices.DeleteFunc(c.used[end], func(a arc) bool { return a.variable == s.variable })
 		}
-		c.meter.spent += 30 + 2*len(c.used[end])
+		c.work += 30 + 2*len(c.used[end])
 	}
 }

@@ -266,3 +266,8 @@ func priced(y float64, r linear.Range) float64 {
 	}
 	return float64(y * float64(r.Hi))
 }
+
+func (c *core) isLoad(constraint int) bool {
+	id := c.constraints[constraint].id
+	return id >= c.aim.Counts() && id < c.aim.Shortfall()
+}

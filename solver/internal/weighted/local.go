@@ -10,16 +10,21 @@ import (
 // crossing the edge of what is valid.
 type local struct {
 	chains
-	objective []float64
+	meter     *meter
 	random    random
+	objective []float64
 	// units holds a weight for each constraint that is on the scale of the objective.
-	units     []float64
-	tolerance float64
+	units []float64
 
 	value  float64
 	broken int
 	// suspects lists each constraint that may be broken, and queue each vertex that may have a move.
 	suspects, queue worklist
+	// Until the values have once been valid, long moves start only at vertices that are stuck:
+	// where a weight has been raised many times.
+	repairing bool
+	raised    []int32
+	used0     []arc
 
 	// found holds the best valid values, but for the variables in changed. It is nil without any.
 	found      []int32
@@ -51,11 +56,12 @@ func (w *worklist) take(buf []int32) []int32 {
 // newLocal takes the multipliers of a relaxation, and its stiffness as the scale of the objective.
 func newLocal(r *relaxation, g goal) *local {
 	l := &local{
-		chains:    chains{core: r.core, meter: r.meter, x: make([]int32, len(r.variables)), gauges: make([]gauge, len(r.constraints))},
-		objective: r.core.objective(g), units: make([]float64, len(r.constraints)), foundValue: math.Inf(1),
+		chains: chains{core: r.core, x: make([]int32, len(r.variables)), gauges: make([]gauge, len(r.constraints))},
+		meter:  r.meter, objective: r.core.objective(g), units: make([]float64, len(r.constraints)), foundValue: math.Inf(1),
 	}
 	l.reduced = l.core.reduced(nil, l.objective, r.y)
 	l.link()
+	l.raised = make([]int32, len(l.arcs))
 	l.suspects.has, l.queue.has, l.changed.has = make([]bool, len(l.gauges)), make([]bool, len(l.arcs)), make([]bool, len(l.x))
 	for i := range l.constraints {
 		k, total := &l.constraints[i], 1.0
@@ -76,11 +82,6 @@ func newLocal(r *relaxation, g goal) *local {
 	return l
 }
 
-func (l *local) isLoad(constraint int) bool {
-	id := l.constraints[constraint].id
-	return id >= l.aim.Counts() && id < l.aim.Shortfall()
-}
-
 // start moves to the given values, and sets the weights of the loads to so many units.
 func (l *local) start(x []int32, units float64) {
 	for i, value := range x {
@@ -94,6 +95,8 @@ func (l *local) start(x []int32, units float64) {
 			l.gauges[i].weight = float64(l.units[i] * units)
 		}
 	}
+	l.repairing = true
+	clear(l.raised)
 	l.wakeAll()
 	l.record()
 }
@@ -114,7 +117,8 @@ func (l *local) wake(constraint int32) {
 			side = 1
 		}
 		l.queue.add(l.ends(v)[side])
-		l.meter.spent += 10
+		l.raised[l.ends(v)[side]]++
+		l.work += 10
 		if isGroup := k.id >= l.aim.Group(0, 0) && k.id < l.aim.Counts(); !isGroup {
 			return
 		}
@@ -163,7 +167,7 @@ func (l *local) descend(enough float64) {
 	for len(l.queue.items) > 0 {
 		vertices = l.queue.take(vertices)
 		for n := len(vertices); n > 0; n-- {
-			if l.meter.done() || l.foundValue <= enough {
+			if l.done() || l.foundValue <= enough {
 				return
 			}
 			at := l.random.below(n)
@@ -174,22 +178,65 @@ func (l *local) descend(enough float64) {
 	}
 }
 
+// improve makes the moves from a vertex, of the least length that has any.
 func (l *local) improve(vertex int32) {
+	const manyArcs = 128
+	eager := l.repairing || len(l.arcs[vertex]) > manyArcs
+	l.used0 = append(l.used0[:0], l.used[vertex]...)
+	adds := l.arcs[vertex]
+	if eager {
+		adds = l.promising(vertex)
+	}
+	n := len(l.used0) + len(adds)
 	for _, steps := range []int{2, 4, int(P[1])} {
-		if best := l.find(vertex, steps, int(P[2]), l.tolerance); len(best) > 0 {
-			for _, s := range best {
+		l.allowance = l.work + int(P[2]) + int(P[16])*n
+		// A search that gives up should not always give up on the same arcs.
+		moved, first := false, l.random.below(n)
+		for i := 0; i < n && (steps == 2 || l.work <= l.allowance); i++ {
+			at, arcs, sign := (first+i)%n, l.used0, int32(-1)
+			if at >= len(arcs) {
+				at, arcs, sign = at-len(arcs), adds, 1
+			}
+			for _, s := range l.find(vertex, &arcs[at], sign, steps, eager) {
 				l.move(s)
+				moved = true
 			}
 			l.record()
+		}
+		if moved || l.repairing && l.raised[vertex] < int32(P[15]) {
 			return
 		}
 	}
 }
 
+// promising returns the arcs of a vertex whose reduced costs are below its penalties.
+func (l *local) promising(vertex int32) []arc {
+	arcs := l.arcs[vertex]
+	for i := range arcs {
+		penalty := 0.0
+		for _, t := range l.terms[arcs[i].near:arcs[i].nearEnd] {
+			if g := &l.gauges[t.constraint]; !g.high(g.sum) {
+				penalty += g.penalty(g.sum)
+			}
+		}
+		if l.work += 10; arcs[i].reduced >= penalty {
+			return arcs[:i]
+		}
+	}
+	return arcs
+}
+
+// done charges the work so far, which takes longer the less of the core a cache can hold.
+func (l *local) done() bool {
+	l.meter.spent += l.work * min(4+len(l.x)>>14, 16) / 4
+	l.work = 0
+	return l.meter.done()
+}
+
 // run searches until a valid value is at most enough, or so many descents in a row found no better.
 func (l *local) run(enough float64, patience int) {
 	var suspects []int32
-	for idle := 0; idle < patience && l.foundValue > enough && !l.meter.done(); idle++ {
+	for idle := 0; idle < patience && l.foundValue > enough && !l.done(); idle++ {
 		before := l.foundValue
 		l.descend(enough)
 		if l.foundValue < before {
@@ -202,14 +249,21 @@ func (l *local) run(enough float64, patience int) {
 			dbg("   descent value %.1f broken %d at %.3f", l.value, l.broken, float64(l.meter.spent)/1e9)
 		}
 		Descents++
-		l.meter.spent += 100 + 10*len(l.suspects.items)
-		if l.broken == 0 || P[5] > 0 && l.value >= l.foundValue {
+		l.work += 100 + 10*len(l.suspects.items)
+		if l.broken == 0 && l.repairing {
+			l.repairing = false
+			l.wakeAll()
+		} else if l.broken == 0 || P[5] > 0 && l.value >= l.foundValue {
 			l.loosen()
+		}
+		growth := P[3]
+		if l.repairing {
+			growth = P[17]
 		}
 		suspects = l.suspects.take(suspects)
 		for _, k := range suspects {
 			if g := &l.gauges[k]; g.excess() > 0 {
-				g.weight = min(float64(g.weight*(1+float64(P[3]*l.random.unit()))), float64(1e9*l.units[k]))
+				g.weight = min(float64(g.weight*(1+float64(growth*l.random.unit()))), float64(1e9*l.units[k]))
 				l.suspects.add(k)
 				l.wake(k)
 			}
@@ -225,6 +279,6 @@ func (l *local) loosen() {
 		}
 		g.weight = max(least, float64(g.weight*(1-float64(P[4]*l.random.unit()))))
 	}
-	l.meter.spent += 10 * len(l.gauges)
+	l.work += 10 * len(l.gauges)
 	l.wakeAll()
 }

@@ -12,11 +12,14 @@ import (
 type relaxation struct {
 	*core
 	meter     *meter
+	goal      goal
 	objective []float64
 	// least and most are the values that are open to each variable.
 	least, most []int32
 	x, y        []float64
 	stiffness   float64
+	// margin is how many average amounts are left free at the ends of each load.
+	margin float64
 
 	// What follows is about the variables that are not fixed, counted from their least.
 	free    []int32
@@ -58,13 +61,22 @@ type weight struct {
 func newRelaxation(c *core, m *meter, g goal) *relaxation {
 	n := len(c.variables)
 	r := &relaxation{
-		core: c, meter: m, objective: c.objective(g), least: make([]int32, n), most: make([]int32, n),
+		core: c, meter: m, goal: g, objective: c.objective(g), least: make([]int32, n), most: make([]int32, n),
 		x: make([]float64, n), y: make([]float64, len(c.constraints)), places: make([]int32, n),
 	}
 	for i := range c.variables {
 		r.least[i], r.most[i] = c.variables[i].least, c.variables[i].most
 	}
 	return r
+}
+
+// clone returns a relaxation at the same point, for any goal.
+func (r *relaxation) clone(g goal) *relaxation {
+	c := newRelaxation(r.core, r.meter, g)
+	c.stiffness = r.stiffness
+	copy(c.x, r.x)
+	copy(c.y, r.y)
+	return c
 }
 
 // load readies the sweeps, once the ranges, x, y and the stiffness are set.
@@ -95,7 +107,14 @@ func (r *relaxation) load() {
 			r.y[i], r.weights = 0, r.weights[:first]
 			continue
 		}
-		r.lines = append(r.lines, line{int32(i), int32(first), int32(len(r.weights)), float64(k.Lo - least), float64(k.Hi - least)})
+		l := line{int32(i), int32(first), int32(len(r.weights)), float64(k.Lo - least), float64(k.Hi - least)}
+		if r.margin > 0 && r.isLoad(i) {
+			margin := min(r.margin*float64(most-least)/float64(l.last-l.first), (l.hi-l.lo)/100)
+			if l.hi -= margin; k.Lo > 0 {
+				l.lo += margin
+			}
+		}
+		r.lines = append(r.lines, l)
 		r.shift(r.weights[first:], r.y[i]/r.stiffness)
 	}
 	r.meter.spent += 5*len(r.entries) + 5*len(r.least)
