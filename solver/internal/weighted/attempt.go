@@ -16,6 +16,8 @@ const (
 	maxBranched = 1 << 14
 	// smallCore is a number of pairs that a core may have in any case.
 	smallCore = 1 << 15
+	// maxBelieved is the most entries of a core that belief propagation is tried on.
+	maxBelieved = 1 << 17
 )
 
 // attempt is the work on one aim.
@@ -30,6 +32,8 @@ type attempt struct {
 	bound float64
 	// rounds counts the cores so far.
 	rounds int
+	// hopeless says that branching has hardly begun to close its tree.
+	hopeless bool
 }
 
 // relax finds multipliers by column generation, and stops once their bound is above cutoff.
@@ -209,29 +213,48 @@ func (a *attempt) descend(g goal, enough float64, patience int) (found bool) {
 	if a.relaxed == nil || a.err != nil {
 		return false
 	}
-	l := newLocal(a.relaxed, g)
-	l.random = random(a.random.next())
-	var known []int32
+	l := newLocal(a.relaxed, g, &a.random, enough)
 	if a.best != nil && a.best.keeps(a.aim) {
-		known = l.values(a.best.pairs)
-		l.start(known, 1)
+		l.start(l.values(a.best.pairs), firm)
 	}
 	if before := l.foundValue; before > enough {
-		units := P[14]
-		if !a.complete {
-			units = 1
+		l.start(a.rounded(), 1)
+		if patience == endless && len(l.entries) <= maxBelieved {
+			a.share(20, func() { l.run(patience) })
+			a.share(70, func() { a.restart(l) })
+		} else {
+			a.share(75, func() { l.run(patience) })
 		}
-		l.start(a.rounded(), units)
-		a.share(70, func() { l.run(enough, patience) })
-		if known != nil && l.foundValue == before {
-			l.start(known, 4)
+		if l.found != nil && (l.foundValue == before || len(l.entries) <= maxBelieved) {
+			l.start(l.found, firm)
 		}
-		l.run(enough, patience)
+		l.run(patience)
 	}
 	if l.found != nil {
 		a.best = a.measure(l.pairs(l.found))
 	}
 	return l.found != nil
+}
+
+// restart runs short searches from values that belief propagation draws, if there is time for a few.
+func (a *attempt) restart(l *local) {
+	b := &beliefs{relaxation: a.relaxed, random: &a.random, reduced: l.reduced}
+	for !l.finished() {
+		// The temperature is about what the best matching loses on each of its pairs.
+		temperature := b.stiffness / 32
+		if gap := l.foundValue - l.bound(); l.found != nil && gap > 0 {
+			temperature = gap / float64(len(l.pairs(l.found))+1)
+		}
+		x := b.draw(temperature * (P[25] + a.random.unit()*P[33]))
+		if x == nil {
+			return
+		}
+		l.start(x, 0.5)
+		l.run(brief / 4)
+		if Debug > 0 {
+			dbg("bp t %.3f -> %.0f/%d best %.0f at %.2f", temperature, l.value, l.broken, l.foundValue, float64(a.spent)/1e9)
+		}
+	}
 }
 
 // branch tries to prove that no matching of the aim is below a value, or to find one. Under
@@ -245,8 +268,9 @@ func (a *attempt) branch(value int64) (proof *linear.Proof, found bool) {
 		b.floor = 0
 	}
 	proof = b.prove()
+	a.hopeless = proof == nil && b.closed < 1e-4
 	if Debug > 0 {
-		dbg("branch closed %v cutoff %d stored %d at %.2f", proof != nil, b.cutoff, b.stored, float64(a.spent)/1e9)
+		dbg("branch %.2g closed %v cutoff %d stored %d at %.2f", b.closed, proof != nil, b.cutoff, b.stored, float64(a.spent)/1e9)
 	}
 	if b.found != nil {
 		a.best = a.measure(b.pairs(b.found))

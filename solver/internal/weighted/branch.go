@@ -25,7 +25,9 @@ type brancher struct {
 	trail   []narrowing
 	pending worklist
 	stored  int
-	buf     []float64
+	// closed is the share of the tree that is done, were both cases always alike.
+	closed float64
+	buf    []float64
 }
 
 type narrowing struct{ variable, least, most int32 }
@@ -47,7 +49,7 @@ func newBrancher(from *relaxation, objective linear.Objective, cutoff int64) *br
 // prove returns a proof that no matching is below the cutoff as it then is, or nil.
 func (b *brancher) prove() *linear.Proof {
 	proof := &linear.Proof{Infers: true}
-	if !b.search(proof) {
+	if !b.search(proof, 1) {
 		return nil
 	}
 	return proof
@@ -115,10 +117,11 @@ func (b *brancher) tighten(k *constraint) bool {
 }
 
 // search reports whether it completed the proof for the values that are open.
-func (b *brancher) search(proof *linear.Proof) bool {
+func (b *brancher) search(proof *linear.Proof, share float64) bool {
 	// The checker's time is counted here too.
 	b.meter.spent += 500 + 15*len(b.entries)
 	if !b.propagate() {
+		b.closed += share
 		return true
 	}
 	if b.meter.done() || b.stored > maxMultipliers || b.cutoff <= b.floor {
@@ -126,6 +129,7 @@ func (b *brancher) search(proof *linear.Proof) bool {
 	}
 	b.solve(int(P[6]), float64(b.cutoff-1)+1e-3, 0.01)
 	if !b.price(proof) || !b.propagate() {
+		b.closed += share
 		return true
 	}
 	i := b.choose()
@@ -143,7 +147,7 @@ func (b *brancher) search(proof *linear.Proof) bool {
 			b.narrow(i, at+1, b.most[i])
 		}
 		copy(b.y, y)
-		if !b.search(&proof.Cases[k]) {
+		if !b.search(&proof.Cases[k], share/2) {
 			return false
 		}
 		b.undo(mark)

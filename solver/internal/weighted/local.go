@@ -10,8 +10,10 @@ import (
 // crossing the edge of what is valid.
 type local struct {
 	chains
-	meter     *meter
-	random    random
+	meter  *meter
+	random *random
+	// enough is a valid value at which the search ends.
+	enough    float64
 	objective []float64
 	// units holds a weight for each constraint that is on the scale of the objective.
 	units []float64
@@ -31,6 +33,9 @@ type local struct {
 	changed    worklist
 	foundValue float64
 }
+
+// firm is a number of units at which few moves break a load.
+const firm = 4
 
 // worklist holds numbers, each once.
 type worklist struct {
@@ -54,10 +59,10 @@ func (w *worklist) take(buf []int32) []int32 {
 }
 
 // newLocal takes the multipliers of a relaxation, and its stiffness as the scale of the objective.
-func newLocal(r *relaxation, g goal) *local {
+func newLocal(r *relaxation, g goal, draw *random, enough float64) *local {
 	l := &local{
 		chains: chains{core: r.core, x: make([]int32, len(r.variables)), gauges: make([]gauge, len(r.constraints))},
-		meter:  r.meter, objective: r.core.objective(g), units: make([]float64, len(r.constraints)), foundValue: math.Inf(1),
+		meter:  r.meter, random: draw, enough: enough, objective: r.core.objective(g), units: make([]float64, len(r.constraints)), foundValue: math.Inf(1),
 	}
 	l.reduced = l.core.reduced(nil, l.objective, r.y)
 	l.link()
@@ -162,12 +167,12 @@ func (l *local) record() {
 }
 
 // descend makes moves until there is none, short ones first.
-func (l *local) descend(enough float64) {
+func (l *local) descend() {
 	var vertices []int32
 	for len(l.queue.items) > 0 {
 		vertices = l.queue.take(vertices)
 		for n := len(vertices); n > 0; n-- {
-			if l.done() || l.foundValue <= enough {
+			if l.finished() {
 				return
 			}
 			at := l.random.below(n)
@@ -226,19 +231,19 @@ func (l *local) promising(vertex int32) []arc {
 	return arcs
 }
 
-// done charges the work so far, which takes longer the less of the core a cache can hold.
-func (l *local) done() bool {
+// finished also charges the work so far, which takes longer the less of the core a cache can hold.
+func (l *local) finished() bool {
 	l.meter.spent += l.work * min(4+len(l.x)>>14, 16) / 4
 	l.work = 0
-	return l.meter.done()
+	return l.meter.done() || l.foundValue <= l.enough
 }
 
-// run searches until a valid value is at most enough, or so many descents in a row found no better.
-func (l *local) run(enough float64, patience int) {
+// run searches until it is finished, or so many descents in a row found no better.
+func (l *local) run(patience int) {
 	var suspects []int32
-	for idle := 0; idle < patience && l.foundValue > enough && !l.done(); idle++ {
+	for idle := 0; idle < patience && !l.finished(); idle++ {
 		before := l.foundValue
-		l.descend(enough)
+		l.descend()
 		if l.foundValue < before {
 			idle = 0
 			if Debug > 0 {
@@ -281,4 +286,16 @@ func (l *local) loosen() {
 	}
 	l.work += 10 * len(l.gauges)
 	l.wakeAll()
+}
+
+// bound is that of the multipliers, for the core alone.
+func (l *local) bound() (bound float64) {
+	for i := range l.gauges {
+		bound += priced(l.gauges[i].price, l.constraints[i].Range)
+	}
+	for i, reduced := range l.reduced {
+		bound += min(float64(reduced*float64(l.variables[i].least)), float64(reduced*float64(l.variables[i].most)))
+	}
+	l.work += 5 * len(l.reduced)
+	return bound
 }

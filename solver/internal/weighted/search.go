@@ -153,22 +153,22 @@ func (s *search) leastShortfall() {
 // settle alternates the local search with branching, until the value of the best matching is at
 // the bound or there is a proof that it cannot be lower.
 func (a *attempt) settle(g goal, bound float64, value func() int64) (proof *linear.Proof) {
-	for stage, patience := range []int{brief, endless} {
-		if float64(value()) <= bound {
-			break
+	open := func() bool { return proof == nil && float64(value()) > bound }
+	round := func(patience, searching, branching int) {
+		if open() {
+			a.share(searching, func() { a.descend(g, bound+0.25, patience) })
 		}
-		percent := 100
-		if a.complete {
-			percent = []int{10, 85}[stage]
-		} else if stage == 0 {
-			continue
+		if open() && branching > 0 {
+			a.share(branching, func() { proof, _ = a.branch(value()) })
 		}
-		if a.share(percent, func() { a.descend(g, bound+0.25, patience) }); float64(value()) <= bound {
-			break
-		}
-		if a.share([]int{10, 100}[stage], func() { proof, _ = a.branch(value()) }); proof != nil {
-			break
-		}
+	}
+	if a.complete {
+		round(brief, 5, 10)
+	}
+	if a.complete && !a.hopeless {
+		round(endless, 50, 100)
+	} else {
+		round(endless, 100, 0)
 	}
 	return proof
 }
