@@ -132,10 +132,10 @@ func (a *attempt) run(p *pass) *pricing {
 // origin is the matching that the relaxation starts from.
 func (a *attempt) origin() []cost.Entry {
 	switch {
-	case a.best != nil && (a.goal.cost == 0 || a.goal.keep > 0):
-		return a.best.pairs
 	case a.goal.keep > 0:
 		return a.Kept.Entries()
+	case a.best != nil && a.goal.cost == 0:
+		return a.best.pairs
 	default:
 		return a.Seed
 	}
@@ -144,19 +144,25 @@ func (a *attempt) origin() []cost.Entry {
 // rebuild makes a core of the pairs, those in use and those of the known matchings.
 func (a *attempt) rebuild(pairs []cost.Entry) {
 	old := a.relaxed
-	pairs = append(append(pairs, a.Required.Entries()...), a.Kept.Entries()...)
+	known := a.Seed
 	if a.best != nil {
-		pairs = append(pairs, a.best.pairs...)
+		known = a.best.pairs
 	}
-	if len(a.Seed) <= len(pairs) {
-		pairs = append(pairs, a.Seed...)
+	pairs = slices.Concat(pairs, a.Required.Entries(), a.Kept.Entries(), known)
+	if old == nil {
+		pairs = append(pairs, a.origin()...)
 	}
 	for i := 0; old != nil && i < old.pairCount(); i++ {
 		if old.x[i] > 0 {
 			pairs = append(pairs, old.variables[i].entry())
 		}
 	}
-	r := newRelaxation(newCore(a.aim, pairs, a.Kept), &a.meter, a.goal)
+	c := &core{aim: a.aim}
+	if old != nil {
+		c.terms, c.entries = old.terms[:0], old.entries[:0]
+	}
+	c.fill(pairs, a.Kept)
+	r := newRelaxation(c, &a.meter, &a.tableau, a.goal)
 	a.spent += 100*len(pairs) + 50*len(r.entries)
 	if a.relaxed = r; len(r.variables) > smallCore+8*(a.MaxPairs+a.Counts()) {
 		a.err = ErrTooManyPairs
@@ -219,13 +225,17 @@ func (a *attempt) descend(g goal, enough float64, patience int) (found bool) {
 	}
 	if before := l.foundValue; before > enough {
 		l.start(a.rounded(), 1)
-		if patience == endless && len(l.entries) <= maxBelieved {
+		small := len(l.entries) <= maxBelieved
+		if !small {
+			// All the work so far is lost unless this ends.
+			a.overdraw(func() { l.repair(min(patience, 10*brief) * 4) })
+		} else if patience == endless {
 			a.share(20, func() { l.run(patience) })
 			a.share(70, func() { a.restart(l) })
 		} else {
 			a.share(75, func() { l.run(patience) })
 		}
-		if l.found != nil && (l.foundValue == before || len(l.entries) <= maxBelieved) {
+		if l.found != nil && (small || l.foundValue == before) {
 			l.start(l.found, firm)
 		}
 		l.run(patience)

@@ -7,12 +7,9 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/linear"
 )
 
-// A peak is not lowered by less than these shares, except to prove it the lowest. The coarser
-// one is for where there is an earlier matching to keep to.
-const (
-	fineStep   = 0.001
-	coarseStep = 0.004
-)
+// peakStep is the share by which a peak must fall to be worth the room that it takes from the cost.
+// Only where every pair is in the core is it lowered by less.
+const peakStep = 0.003
 
 // balance lowers each peak in turn, and returns the aim of the matchings with none higher.
 func (s *search) balance(aim *linear.Aim) *linear.Aim {
@@ -29,16 +26,27 @@ func (s *search) balance(aim *linear.Aim) *linear.Aim {
 	}
 	for i, load := range loads {
 		s.share(100/(len(loads)-i), func() { s.lowerPeak(aim, load) })
-		aim = aim.WithPeak(load, s.best.peak(s.Program, load))
+		level := s.best.peak(s.Program, load)
+		if near := levelNear(s.nearBound(load)); !s.complete && len(s.Kept.Entries()) == 0 && near.Compare(level) > 0 {
+			level = near
+		}
+		aim = aim.WithPeak(load, level)
 	}
 	return aim
 }
 
-func (s *search) peakStep() float64 {
+// nearBound is a peak that is low enough. An earlier matching gets some leeway.
+func (s *search) nearBound(load int) float64 {
+	over := 1 + peakStep
 	if len(s.Kept.Entries()) > 0 {
-		return coarseStep
+		over += peakStep
 	}
-	return fineStep
+	return float64(s.proofs.Peaks[load].Level.Float() * over)
+}
+
+// isLow reports whether the best matching has a peak within a step of a value.
+func (s *search) isLow(load int, value float64) bool {
+	return s.best.peak(s.Program, load).Float() <= value*(1+peakStep)
 }
 
 // levelNear returns a level that is a little below a value, or at it.
@@ -65,19 +73,25 @@ func (s *search) raise(aim *linear.Aim, load int, level linear.Level, proof *lin
 	}
 }
 
-// boundPeak shares out what a load must come to, over all the points and over each of a few groups.
+// boundPeak shares out what a load must come to: over all the points, and over the group of the
+// most loaded one.
 func (s *search) boundPeak(aim *linear.Aim, load int) {
-	const mostGroups = 8
-	side := &s.Sides[s.Loads[load].Side]
-	for group := linear.None; group < len(side.Groups) && (group == linear.None || len(side.Groups) <= mostGroups); group++ {
+	side, peak := &s.Sides[s.Loads[load].Side], s.best.peak(s.Program, load)
+	groups := []int{linear.None}
+	for point, share := range s.Loads[load].Shares {
+		if own := (linear.Level{Load: s.best.sums[s.Load(load, point)], Share: share}); own == peak && side.Group(point) != linear.None {
+			groups = append(groups[:1], side.Group(point))
+		}
+	}
+	for _, group := range groups {
 		var multipliers []linear.Multiplier
 		for point := range side.Points {
 			if group == linear.None || side.Group(point) == group {
 				multipliers = append(multipliers, linear.Multiplier{Constraint: s.Load(load, point), Value: -1})
 			}
 		}
-		a := &attempt{search: s, aim: aim.WithPeak(load, s.best.peak(s.Program, load)), bound: math.Inf(-1)}
-		if a.run(newPass(a.aim, goal{}, s.Kept, multipliers)) != nil {
+		a := &attempt{search: s, aim: aim.WithPeak(load, peak), bound: math.Inf(-1)}
+		if !s.isLow(load, s.proofs.Peaks[load].Level.Float()*(1-peakStep/2)) && a.run(newPass(a.aim, goal{}, s.Kept, multipliers)) != nil {
 			s.stretch(aim, load, a)
 		}
 	}
@@ -111,12 +125,13 @@ func (s *search) stretch(aim *linear.Aim, load int, a *attempt) {
 
 // lowerTogether brings several peaks near their bounds, before the first leaves the others no room.
 func (s *search) lowerTogether(aim *linear.Aim, loads []int) {
-	for over := 4 * fineStep; over < 1 && !s.done(); over *= 4 {
-		capped, found := aim, false
+	for over := 0.0; over < 1 && !s.done(); over = float64(4*over) + 2*peakStep {
+		capped, low, found := aim, true, false
 		for _, load := range loads {
-			capped = capped.WithPeak(load, levelNear(float64(s.proofs.Peaks[load].Level.Float()*(1+over))))
+			target := float64(s.nearBound(load) * (1 + over))
+			capped, low = capped.WithPeak(load, levelNear(target)), low && s.isLow(load, target)
 		}
-		if s.best.keeps(capped) || len(s.Kept.Entries()) > 0 && s.isNear(loads, over+coarseStep) {
+		if low {
 			return
 		}
 		if s.share(60, func() { found, _ = s.find(capped, 10*brief) }); found {
@@ -125,26 +140,18 @@ func (s *search) lowerTogether(aim *linear.Aim, loads []int) {
 	}
 }
 
-func (s *search) isNear(loads []int, over float64) bool {
-	return !slices.ContainsFunc(loads, func(load int) bool {
-		return s.best.peak(s.Program, load).Float() > s.proofs.Peaks[load].Level.Float()*(1+over)
-	})
-}
-
 // lowerPeak tries levels between the bound and the peak, the lowest first.
 func (s *search) lowerPeak(aim *linear.Aim, load int) {
 	peak := func() linear.Level { return s.best.peak(s.Program, load) }
-	step, failed := s.peakStep(), 0.0
-	for !s.done() {
-		low, high := float64(max(failed, s.proofs.Peaks[load].Level.Float())*(1+step)), float64(peak().Float()*(1-step))
-		if low >= high {
+	for failed := 0.0; !s.done(); {
+		target := max(failed, s.nearBound(load))
+		if s.isLow(load, target) {
 			break
 		}
-		target := low
-		if failed > 0 || low == 0 {
-			target += float64((high - low) * 0.25)
+		if failed > 0 || target == 0 {
+			target += max(float64((peak().Float()-target)*0.25), float64(target*peakStep/2))
 		}
-		s.share(35, func() {
+		s.share(50, func() {
 			if !s.tryBelow(aim, load, levelNear(target), 10*brief) {
 				failed = target
 			}
@@ -156,7 +163,7 @@ func (s *search) lowerPeak(aim *linear.Aim, load int) {
 			break
 		}
 	}
-	if len(s.Kept.Entries()) > 0 && peak().Compare(s.proofs.Peaks[load].Level) > 0 && peak().Float() > before.peak(s.Program, load).Float()*(1-step) {
+	if len(s.Kept.Entries()) > 0 && peak().Compare(s.proofs.Peaks[load].Level) > 0 && peak().Float() > before.peak(s.Program, load).Float()*(1-peakStep) {
 		s.best = before
 	}
 }

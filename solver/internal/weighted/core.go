@@ -52,12 +52,12 @@ type entry struct {
 func (c *core) termsOf(v *variable) []term      { return c.terms[v.spans[0]:v.spans[2]] }
 func (c *core) entriesOf(k *constraint) []entry { return c.entries[k.first:k.last] }
 
-// newCore takes pairs in any order, and may keep their memory.
-func newCore(aim *linear.Aim, pairs []cost.Entry, kept cost.List) *core {
-	rows := aim.Costs.Rows
+// fill takes pairs in any order, and may reorder them.
+func (c *core) fill(pairs []cost.Entry, kept cost.List) {
+	aim, rows := c.aim, c.aim.Costs.Rows
 	pairs = cost.NewList(rows, aim.Costs.Cols, pairs).Entries()
 	pairs = slices.CompactFunc(pairs, func(a, b cost.Entry) bool { return a.Row == b.Row && a.Col == b.Col })
-	c := &core{aim: aim, rowStarts: make([]int32, rows+1), variables: make([]variable, 0, len(pairs))}
+	c.rowStarts, c.variables = make([]int32, rows+1), make([]variable, 0, len(pairs))
 	b := builder{core: c, listed: make([]int32, aim.Listed()), limits: [2]map[int]int32{{}, {}}}
 	for i, e := range pairs {
 		if i > 0 && e.Row != pairs[i-1].Row {
@@ -89,7 +89,6 @@ func newCore(aim *linear.Aim, pairs []cost.Entry, kept cost.List) *core {
 		}
 	}
 	c.index()
-	return c
 }
 
 // builder numbers constraints as they are met. Its tables hold those numbers plus one.
@@ -156,7 +155,7 @@ func (c *core) index() {
 		}
 	}
 	all, places, next := c.constraints, make([]int32, len(c.constraints)), int32(0)
-	c.constraints = nil
+	c.constraints = make([]constraint, 0, len(all))
 	for _, late := range []bool{false, true} {
 		for i, k := range all {
 			if shared[i] != late {
@@ -168,7 +167,7 @@ func (c *core) index() {
 			}
 		}
 	}
-	c.entries = make([]entry, next)
+	c.entries = slices.Grow(c.entries, int(next))[:next]
 	terms := c.terms[:0]
 	for i := range c.variables {
 		v := &c.variables[i]

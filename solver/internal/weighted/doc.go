@@ -3,11 +3,14 @@
 //
 //	search.go      the aims in turn, and what is kept of an earlier matching
 //	balance.go     the peaks
+//	greedy.go      a first matching, where one is easy to find
 //	attempt.go     one aim: its relaxation, a rounding of that, and the local search
 //	pricing.go     a pass over all pairs, for a bound and for the pairs worth having
 //	shortlist.go   the cheapest columns of a row, within its limits
 //	core.go        those pairs, with their constraints
 //	relaxation.go  multipliers and a fractional matching over the core
+//	round.go       from that to whole values
+//	beliefs.go     the same, by belief propagation
 //	chains.go      the moves of the local search
 //	local.go       the penalties that steer it
 //	branch.go      branch and bound, where the core has every pair

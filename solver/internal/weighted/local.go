@@ -26,7 +26,11 @@ type local struct {
 	// where a weight has been raised many times.
 	repairing bool
 	raised    []int32
-	used0     []arc
+	// thoroughness is the work that long moves from one vertex may take.
+	thoroughness int
+	// hasty is for the descents that get far less, since some problems gain more from many.
+	hasty bool
+	used0 []arc
 
 	// found holds the best valid values, but for the variables in changed. It is nil without any.
 	found      []int32
@@ -66,6 +70,7 @@ func newLocal(r *relaxation, g goal, draw *random, enough float64) *local {
 	}
 	l.reduced = l.core.reduced(nil, l.objective, r.y)
 	l.link()
+	l.thoroughness = min(r.meter.left()/(20*len(l.arcs)), int(P[2]))
 	l.raised = make([]int32, len(l.arcs))
 	l.suspects.has, l.queue.has, l.changed.has = make([]bool, len(l.gauges)), make([]bool, len(l.arcs)), make([]bool, len(l.x))
 	for i := range l.constraints {
@@ -193,8 +198,14 @@ func (l *local) improve(vertex int32) {
 		adds = l.promising(vertex)
 	}
 	n := len(l.used0) + len(adds)
+	work := l.thoroughness
+	if l.repairing {
+		work = min(work, 1000*int(l.raised[vertex]))
+	} else if l.hasty {
+		work /= 64
+	}
 	for _, steps := range []int{2, 4, int(P[1])} {
-		l.allowance = l.work + int(P[2]) + int(P[16])*n
+		l.allowance = l.work + work + int(P[16])*n
 		// A search that gives up should not always give up on the same arcs.
 		moved, first := false, l.random.below(n)
 		for i := 0; i < n && (steps == 2 || l.work <= l.allowance); i++ {
@@ -239,9 +250,16 @@ func (l *local) finished() bool {
 }
 
 // run searches until it is finished, or so many descents in a row found no better.
-func (l *local) run(patience int) {
+func (l *local) run(patience int) { l.runWhile(func(idle int) bool { return idle < patience }) }
+
+// repair is run, but also ends once the values are valid.
+func (l *local) repair(patience int) {
+	l.runWhile(func(idle int) bool { return idle < patience && l.repairing })
+}
+
+func (l *local) runWhile(goOn func(idle int) bool) {
 	var suspects []int32
-	for idle := 0; idle < patience && !l.finished(); idle++ {
+	for idle := 0; goOn(idle) && !l.finished(); idle++ {
 		before := l.foundValue
 		l.descend()
 		if l.foundValue < before {
@@ -277,6 +295,7 @@ func (l *local) run(patience int) {
 }
 
 func (l *local) loosen() {
+	l.hasty = l.random.below(8) > 0
 	for i := range l.gauges {
 		g, least := &l.gauges[i], float64(l.units[i]*P[0])
 		if l.isLoad(i) {

@@ -6,6 +6,8 @@ import "context"
 type meter struct {
 	ctx          context.Context
 	spent, limit int
+	// reserve is work beyond the budget.
+	reserve int
 	// err is that of the context, as of the last look, which was at the work seen.
 	err  error
 	seen int
@@ -28,6 +30,14 @@ func (m *meter) share(percent int, step func()) {
 	m.limit = m.spent + m.left()/100*percent
 	step()
 	m.limit = limit
+}
+
+// overdraw runs a step that may also use what is left of the reserve.
+func (m *meter) overdraw(step func()) {
+	limit, free := m.limit, max(m.limit, m.spent)
+	m.limit = free + m.reserve
+	step()
+	m.limit, m.reserve = limit, max(0, m.reserve-max(0, m.spent-free))
 }
 
 // mix scatters the bits of a number, as SplitMix64 does.

@@ -20,8 +20,12 @@ type relaxation struct {
 	stiffness   float64
 	// margin is how many average amounts are left free at the ends of each load.
 	margin float64
+	*tableau
+}
 
-	// What follows is about the variables that are not fixed, counted from their least.
+// tableau is about the variables that are not fixed, counted from their least. It lasts for one
+// solve, so all relaxations share one.
+type tableau struct {
 	free    []int32
 	places  []int32
 	cells   []cell
@@ -58,11 +62,11 @@ type weight struct {
 	amount float64
 }
 
-func newRelaxation(c *core, m *meter, g goal) *relaxation {
+func newRelaxation(c *core, m *meter, t *tableau, g goal) *relaxation {
 	n := len(c.variables)
 	r := &relaxation{
-		core: c, meter: m, goal: g, objective: c.objective(g), least: make([]int32, n), most: make([]int32, n),
-		x: make([]float64, n), y: make([]float64, len(c.constraints)), places: make([]int32, n),
+		core: c, meter: m, tableau: t, goal: g, objective: c.objective(g), least: make([]int32, n), most: make([]int32, n),
+		x: make([]float64, n), y: make([]float64, len(c.constraints)),
 	}
 	for i := range c.variables {
 		r.least[i], r.most[i] = c.variables[i].least, c.variables[i].most
@@ -72,7 +76,7 @@ func newRelaxation(c *core, m *meter, g goal) *relaxation {
 
 // clone returns a relaxation at the same point, for any goal.
 func (r *relaxation) clone(g goal) *relaxation {
-	c := newRelaxation(r.core, r.meter, g)
+	c := newRelaxation(r.core, r.meter, r.tableau, g)
 	c.stiffness = r.stiffness
 	copy(c.x, r.x)
 	copy(c.y, r.y)
@@ -81,7 +85,11 @@ func (r *relaxation) clone(g goal) *relaxation {
 
 // load readies the sweeps, once the ranges, x, y and the stiffness are set.
 func (r *relaxation) load() {
-	r.free, r.cells, r.centres, r.lines, r.weights, r.settled = r.free[:0], r.cells[:0], r.centres[:0], r.lines[:0], r.weights[:0], 0
+	n := len(r.variables)
+	*r.tableau = tableau{
+		free: slices.Grow(r.free[:0], n), places: slices.Grow(r.places[:0], n)[:n], cells: slices.Grow(r.cells[:0], n),
+		centres: slices.Grow(r.centres[:0], n), lines: slices.Grow(r.lines[:0], len(r.constraints)), weights: slices.Grow(r.weights[:0], len(r.entries)),
+	}
 	for i, least := range r.least {
 		r.settled += float64(r.objective[i] * float64(least))
 		if least == r.most[i] {
@@ -93,7 +101,6 @@ func (r *relaxation) load() {
 		r.places[i], r.free = int32(len(r.free)), append(r.free, int32(i))
 		r.cells, r.centres = append(r.cells, cell{centre - r.objective[i]/r.stiffness, top}), append(r.centres, centre)
 	}
-	r.weights = slices.Grow(r.weights, len(r.entries))
 	for i := range r.constraints {
 		k, first := &r.constraints[i], len(r.weights)
 		var least, most int64

@@ -43,7 +43,7 @@ const (
 	// baseWork is the budget at an effort of one. A problem so large that this would not see it
 	// through gets pairWork for each pair.
 	baseWork = 5e9
-	pairWork = 300
+	pairWork = 240
 
 	// clearGain is the share of the total that must be saved to leave an earlier matching
 	// without a proof, where moves have no price.
@@ -63,12 +63,13 @@ type search struct {
 	// seed is nil without a Seed, and best until a matching is found.
 	seed, best *matching
 	proofs     linear.Proofs
+	tableau    tableau
 }
 
 // Search meets the aims in turn: any matching, the shortfall, each peak, and the cost.
 func Search(ctx context.Context, p *Problem) *Outcome {
 	work := min(float64(p.Effort*max(baseWork, float64(pairWork*float64(p.Pairs())))), 1e18)
-	s := &search{Problem: p, meter: meter{ctx: ctx, limit: int(work), err: ctx.Err()}, anyMatching: p.Aim(), complete: p.Pairs() <= maxBranched}
+	s := &search{Problem: p, meter: meter{ctx: ctx, limit: int(work), reserve: int(work) / 2, err: ctx.Err()}, anyMatching: p.Aim(), complete: p.Pairs() <= maxBranched}
 	s.proofs.Peaks = make([]linear.PeakProof, len(p.Loads))
 	if p.Seed != nil {
 		s.seed = s.measure(p.Seed)
@@ -112,6 +113,10 @@ func (s *search) tieBreak() float64 {
 
 // find looks for any matching of an aim, near the earlier one, or for a proof that there is none.
 func (s *search) find(aim *linear.Aim, patience int) (found bool, proof *linear.Proof) {
+	if m := s.greedy(aim); m != nil && m.keeps(aim) {
+		s.best = m
+		return true, nil
+	}
 	var a *attempt
 	g := goal{keep: s.tieBreak()}
 	s.share(40, func() { a = s.relax(aim, g, 0) })

@@ -64,14 +64,7 @@ func (s *shortlist) choose(cols []int32, values []float64, q quota) []pick {
 }
 
 func (s *shortlist) trim() {
-	slices.SortFunc(s.picks, func(a, b pick) int {
-		if a.value < b.value {
-			return -1
-		} else if a.value > b.value {
-			return 1
-		}
-		return cmp.Compare(a.at, b.at)
-	})
+	s.sort()
 	all, taken, full := s.picks, 0, false
 	s.picks = s.picks[:0]
 	for _, p := range all {
@@ -94,5 +87,20 @@ func (s *shortlist) trim() {
 	}
 	for _, p := range s.picks {
 		s.counts[p.group] = 0
+	}
+}
+
+// sort keeps the order of equal values. Most lists are short, and half sorted.
+func (s *shortlist) sort() {
+	picks := s.picks
+	if len(picks) > 64 {
+		slices.SortStableFunc(picks, func(a, b pick) int { return cmp.Compare(a.value, b.value) })
+		return
+	}
+	for i, p := range picks {
+		for ; i > 0 && picks[i-1].value > p.value; i-- {
+			picks[i] = picks[i-1]
+		}
+		picks[i] = p
 	}
 }
