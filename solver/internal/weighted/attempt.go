@@ -32,6 +32,8 @@ type attempt struct {
 	bound float64
 	// rounds counts the cores so far.
 	rounds int
+	// lasting are pairs that every core has.
+	lasting []cost.Entry
 	// hopeless says that branching has hardly begun to close its tree.
 	hopeless bool
 }
@@ -39,6 +41,9 @@ type attempt struct {
 // relax finds multipliers by column generation, and stops once their bound is above cutoff.
 func (s *search) relax(aim *linear.Aim, g goal, cutoff float64) *attempt {
 	a := &attempt{search: s, aim: aim, goal: g, bound: math.Inf(-1), proof: &linear.Proof{}}
+	if g.keep > 0 && !s.complete {
+		a.lasting = s.refuges(aim)
+	}
 	var multipliers []linear.Multiplier
 	var last progress
 	for {
@@ -148,7 +153,7 @@ func (a *attempt) rebuild(pairs []cost.Entry) {
 	if a.best != nil {
 		known = a.best.pairs
 	}
-	pairs = slices.Concat(pairs, a.Required.Entries(), a.Kept.Entries(), known)
+	pairs = slices.Concat(pairs, a.Required.Entries(), a.Kept.Entries(), a.lasting, known)
 	if old == nil {
 		pairs = append(pairs, a.origin()...)
 	}
@@ -222,6 +227,10 @@ func (a *attempt) descend(g goal, enough float64, patience int) (found bool) {
 	l := newLocal(a.relaxed, g, &a.random, enough)
 	if a.best != nil && a.best.keeps(a.aim) {
 		l.start(l.values(a.best.pairs), firm)
+	}
+	if a.goal.keep > 0 && l.foundValue > enough {
+		l.start(l.values(a.Kept.Entries()), P[38])
+		a.share(50, func() { l.repair(2 * brief); l.run(1) })
 	}
 	if before := l.foundValue; before > enough {
 		l.start(a.rounded(), 1)

@@ -1,7 +1,6 @@
 package weighted
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/linear"
@@ -73,27 +72,12 @@ func (s *search) raise(aim *linear.Aim, load int, level linear.Level, proof *lin
 	}
 }
 
-// boundPeak shares out what a load must come to: over all the points, and over the group of the
-// most loaded one.
+// boundPeak shares out what a load must come to: over all the points, and over the smallest group.
 func (s *search) boundPeak(aim *linear.Aim, load int) {
-	side, peak := &s.Sides[s.Loads[load].Side], s.best.peak(s.Program, load)
-	groups := []int{linear.None}
-	for point, share := range s.Loads[load].Shares {
-		if own := (linear.Level{Load: s.best.sums[s.Load(load, point)], Share: share}); own == peak && side.Group(point) != linear.None {
-			groups = append(groups[:1], side.Group(point))
-		}
-	}
-	for _, group := range groups {
-		var multipliers []linear.Multiplier
-		for point := range side.Points {
-			if group == linear.None || side.Group(point) == group {
-				multipliers = append(multipliers, linear.Multiplier{Constraint: s.Load(load, point), Value: -1})
-			}
-		}
-		a := &attempt{search: s, aim: aim.WithPeak(load, peak), bound: math.Inf(-1)}
-		if !s.isLow(load, s.proofs.Peaks[load].Level.Float()*(1-peakStep/2)) && a.run(newPass(a.aim, goal{}, s.Kept, multipliers)) != nil {
-			s.stretch(aim, load, a)
-		}
+	capped := aim.WithPeak(load, s.best.peak(s.Program, load))
+	s.stretch(aim, load, s.pool(capped, load, linear.None))
+	if group := smallestGroup(capped, load); group != linear.None {
+		s.stretch(aim, load, s.pool(capped, load, group))
 	}
 }
 

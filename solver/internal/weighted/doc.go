@@ -7,6 +7,7 @@
 //	attempt.go     one aim: its relaxation, a rounding of that, and the local search
 //	pricing.go     a pass over all pairs, for a bound and for the pairs worth having
 //	shortlist.go   the cheapest columns of a row, within its limits
+//	pool.go        a bound from the room of many points together
 //	core.go        those pairs, with their constraints
 //	relaxation.go  multipliers and a fractional matching over the core
 //	round.go       from that to whole values

@@ -140,3 +140,30 @@ func (p *packing) isAtLimit(row, col int) bool {
 	}
 	return p.limits[p.aim.Limit(linear.Rows, row, cols.Group(col))] >= cols.PerPartner
 }
+
+// refuges returns, for each row that the earlier matching leaves short or beyond a maximum, the best
+// pairs that would fit beside that matching. A relaxation has no eye for them, as it can split a pair.
+func (s *search) refuges(aim *linear.Aim) (pairs []cost.Entry) {
+	p := &packing{aim: aim, sums: s.kept.sums, byRow: make([][]cost.Entry, aim.Costs.Rows)}
+	line, list, values := aim.NewLine(), newShortlist(&aim.Sides[linear.Cols]), make([]float64, aim.Costs.Cols)
+	for row := range aim.Costs.Rows {
+		kept := s.Kept.Row(row)
+		if int64(len(kept)) >= aim.Ranges[row].Lo && !slices.ContainsFunc(kept, p.isOver) {
+			continue
+		}
+		line.Read(row)
+		s.spent += aim.LineWork()
+		wanted := 2 * max(1, len(kept))
+		q := quota{pairs: wanted, few: wanted, perGroup: 2 * int(aim.Sides[linear.Cols].PerPartner)}
+		for _, pick := range list.choose(line.Cols, p.rate(values, row, line), q) {
+			pairs = append(pairs, cost.Entry{Row: int32(row), Col: line.Cols[pick.at], Cost: line.Costs[pick.at]})
+		}
+	}
+	return pairs
+}
+
+// isOver reports whether the column of a pair is beyond an upper end.
+func (p *packing) isOver(e cost.Entry) bool {
+	p.terms = p.aim.AppendTerms(p.terms[:0], linear.Variable{Row: e.Row, Col: e.Col}, linear.Cols)
+	return slices.ContainsFunc(p.terms, func(t linear.Term) bool { return p.sum(t.Constraint) > p.aim.Range(t.Constraint).Hi })
+}

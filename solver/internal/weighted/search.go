@@ -61,9 +61,9 @@ type search struct {
 	// complete says that every core has all the pairs.
 	complete bool
 	// seed is nil without a Seed, and best until a matching is found.
-	seed, best *matching
-	proofs     linear.Proofs
-	tableau    tableau
+	kept, seed, best *matching
+	proofs           linear.Proofs
+	tableau          tableau
 }
 
 // Search meets the aims in turn: any matching, the shortfall, each peak, and the cost.
@@ -74,7 +74,8 @@ func Search(ctx context.Context, p *Problem) *Outcome {
 	if p.Seed != nil {
 		s.seed = s.measure(p.Seed)
 	}
-	starts := []*matching{s.measure(p.Kept.Entries()), s.seed}
+	s.kept = s.measure(p.Kept.Entries())
+	starts := []*matching{s.kept, s.seed}
 	if len(p.Kept.Entries()) == 0 {
 		starts[0], starts[1] = starts[1], starts[0]
 	}
@@ -116,6 +117,13 @@ func (s *search) find(aim *linear.Aim, patience int) (found bool, proof *linear.
 	if m := s.greedy(aim); m != nil && m.keeps(aim) {
 		s.best = m
 		return true, nil
+	}
+	for load := range s.Loads {
+		if group := smallestGroup(aim, load); group != linear.None {
+			if a := s.pool(aim, load, group); a.bound > 0 {
+				return false, a.proof
+			}
+		}
 	}
 	var a *attempt
 	g := goal{keep: s.tieBreak()}
