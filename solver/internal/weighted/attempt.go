@@ -229,7 +229,7 @@ func (a *attempt) descend(g goal, enough float64, patience int) (found bool) {
 		l.start(l.values(a.best.pairs), firm)
 	}
 	if a.goal.keep > 0 && l.foundValue > enough {
-		l.start(l.values(a.Kept.Entries()), P[38])
+		l.start(l.values(a.Kept.Entries()), slight)
 		a.share(50, func() { l.repair(2 * brief); l.run(1) })
 	}
 	if before := l.foundValue; before > enough {

@@ -133,7 +133,7 @@ func (s *search) lowerPeak(aim *linear.Aim, load int) {
 			break
 		}
 		if failed > 0 || target == 0 {
-			target += max(float64((peak().Float()-target)*0.25), float64(target*peakStep/2))
+			target += max(float64((peak().Float()-target)*0.4), float64(target*peakStep/2))
 		}
 		s.share(50, func() {
 			if !s.tryBelow(aim, load, levelNear(target), 10*brief) {

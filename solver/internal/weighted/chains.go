@@ -7,55 +7,29 @@ import (
 	"github.com/mmdc-dev/matching-operator/solver/internal/linear"
 )
 
-// gauge is a constraint in the local search.
-type gauge struct {
-	sum, lo, hi int64
-	// price is its multiplier, and weight what a unit beyond its range costs on top of that price.
-	price, weight float64
-}
-
-// penalty is zero where the multiplier would have the sum, and grows on both sides. With the
-// reduced costs, the penalties add up to the objective, a constant and the cost of what is broken.
-func (g *gauge) penalty(sum int64) float64 {
-	var p float64
-	if sum > g.hi {
-		p, sum = float64(g.weight*float64(sum-g.hi)), g.hi
-	} else if sum < g.lo {
-		p, sum = float64(g.weight*float64(g.lo-sum)), g.lo
-	}
-	if g.price > 0 {
-		return p + float64(g.price*float64(sum-g.lo))
-	}
-	return p + float64(g.price*float64(sum-g.hi))
-}
-
-// high reports whether a lower sum would have a lower penalty.
-func (g *gauge) high(sum int64) bool { return sum > g.hi || g.price > 0 && sum > g.lo }
-
-func (g *gauge) excess() int64 { return max(0, g.sum-g.hi, g.lo-g.sum) }
-
-// arc is a variable as seen from one of its ends.
+// arc is a pair as seen from one of its ends.
 type arc struct {
-	reduced            float64
-	variable, to, most int32
+	reduced      float64
+	variable, to int32
 	// The terms at this end start at near, and those at the other at far.
 	near, nearEnd, far, farEnd int32
 }
 
-// step adds a unit to a variable, or with a sign of -1 takes one.
+// step adds a pair, or with a sign of -1 drops it.
 type step struct{ variable, sign int32 }
 
 // chains finds moves that lower the reduced costs and penalties. A move is a path that adds
 // and drops pairs in turn: a shift has two steps, a swap four, and an ejection chain more. A
 // path goes on only if it would gain, were its two ends to lose their penalties.
 //
-// Its vertices are the points and groups, by the numbers of their constraints, and one that
-// is the other end of every shortfall.
+// Its vertices are the points, by the numbers of their constraints.
 type chains struct {
 	*core
 	x      []int32
 	gauges []gauge
-	// arcs holds those of each vertex, cheapest first, and used those with a unit to drop.
+	// shortfall is the gauge of the total, or nil without BestEffort.
+	shortfall *gauge
+	// arcs holds those of each vertex, cheapest first, and used those that can be dropped.
 	arcs, used [][]arc
 	reduced    []float64
 
@@ -69,34 +43,31 @@ type chains struct {
 }
 
 func (c *chains) ends(v *variable) [2]int32 {
-	if v.Col == linear.None {
-		return [2]int32{v.Row, int32(c.aim.Counts())}
-	}
 	return [2]int32{v.Row, int32(c.aim.Point(linear.Cols, int(v.Col)))}
 }
 
 func (c *chains) arcAt(i int32, side int) arc {
 	v := &c.variables[i]
-	return arc{c.reduced[i], i, c.ends(v)[1-side], v.most, v.spans[side], v.spans[side+1], v.spans[1-side], v.spans[2-side]}
+	return arc{c.reduced[i], i, c.ends(v)[1-side], v.spans[side], v.spans[side+1], v.spans[1-side], v.spans[2-side]}
 }
 
 func (c *chains) link() {
-	n := c.aim.Counts() + 1
-	c.arcs, c.used, c.onPath = make([][]arc, n), make([][]arc, n), make([]bool, len(c.variables))
+	n := c.aim.Costs.Rows + c.aim.Costs.Cols
+	c.arcs, c.used, c.onPath = make([][]arc, n), make([][]arc, n), make([]bool, len(c.x))
 	degrees := make([]int, n)
-	for i := range c.variables {
+	for i := range c.x {
 		for _, end := range c.ends(&c.variables[i]) {
 			degrees[end]++
 		}
 	}
-	all := make([]arc, 2*len(c.variables))
+	all := make([]arc, 2*len(c.x))
 	for vertex, degree := range degrees {
 		c.arcs[vertex], all = all[:0:degree], all[degree:]
 	}
-	for i := range c.variables {
+	for i := range c.x {
 		v := &c.variables[i]
 		for side, end := range c.ends(v) {
-			if v.least < v.most {
+			if v.least == 0 {
 				c.arcs[end] = append(c.arcs[end], c.arcAt(int32(i), side))
 			}
 		}
@@ -106,12 +77,25 @@ func (c *chains) link() {
 			return cmp.Or(cmp.Compare(a.reduced, b.reduced), cmp.Compare(a.variable, b.variable))
 		})
 	}
-	c.work += 200 * len(c.variables)
+	c.work += 200 * len(c.x)
 }
 
-// shift changes a variable and its sums, but not the arcs in use.
+// missing returns what a step adds to the shortfall.
+func (c *chains) missing(s step) (more int64) {
+	for _, t := range c.termsOf(&c.variables[s.variable]) {
+		if g := &c.gauges[t.constraint]; g.soft {
+			more += max(0, g.lo-g.sum-int64(s.sign)) - max(0, g.lo-g.sum)
+		}
+	}
+	c.work += 10
+	return more
+}
+
+// shift changes a pair and its sums, but not the arcs in use.
 func (c *chains) shift(s step) {
-	c.x[s.variable] += s.sign
+	if c.x[s.variable] += s.sign; c.shortfall != nil {
+		c.shortfall.sum += c.missing(s)
+	}
 	for _, t := range c.termsOf(&c.variables[s.variable]) {
 		c.gauges[t.constraint].sum += int64(s.sign) * t.amount
 	}
@@ -141,6 +125,10 @@ func (c *chains) find(origin int32, a *arc, sign int32, steps int, eager bool) [
 	if steps == 2 {
 		credit = 0
 	}
+	if c.shortfall != nil {
+		// Any step may change this penalty, so it is taken off here and added to each move.
+		near -= c.shortfall.penalty(c.shortfall.sum)
+	}
 	if total := float64(float64(sign)*a.reduced) + near; c.allows(a, sign) && (!eager || total < credit) {
 		c.take(a, sign, total, credit, steps)
 	}
@@ -148,8 +136,7 @@ func (c *chains) find(origin int32, a *arc, sign int32, steps int, eager bool) [
 }
 
 func (c *chains) allows(a *arc, sign int32) bool {
-	x := c.x[a.variable]
-	return !c.onPath[a.variable] && (sign > 0 && x < a.most || sign < 0 && x > 0)
+	return !c.onPath[a.variable] && (c.x[a.variable] == 0) == (sign > 0)
 }
 
 // take goes along an arc. total counts its reduced cost and its near end, and credit is what
@@ -158,8 +145,12 @@ func (c *chains) take(a *arc, sign int32, total, credit float64, steps int) {
 	far, open := c.weigh(c.terms[a.far:a.farEnd], sign)
 	c.work += 12
 	total += far
-	if total < c.gain {
-		c.gain, c.best = total, append(append(c.best[:0], c.path...), step{a.variable, sign})
+	whole := total
+	if c.shortfall != nil && total < c.gain {
+		whole += c.shortfall.penalty(c.shortfall.sum + c.missing(step{a.variable, sign}))
+	}
+	if whole < c.gain {
+		c.gain, c.best = whole, append(append(c.best[:0], c.path...), step{a.variable, sign})
 	}
 	if a.to == c.origin {
 		credit = 0
@@ -208,14 +199,14 @@ func (c *chains) extend(head, sign int32, total, open, credit float64, steps int
 // apply makes a step for good.
 func (c *chains) apply(s step) {
 	v := &c.variables[s.variable]
-	before := c.x[s.variable] > v.least
 	c.shift(s)
 	for side, end := range c.ends(v) {
-		if after := c.x[s.variable] > v.least; after && !before {
-			c.used[end] = append(c.used[end], c.arcAt(s.variable, side))
-		} else if before && !after {
+		if s.sign < 0 {
 			c.used[end] = slices.DeleteFunc(c.used[end], func(a arc) bool { return a.variable == s.variable })
+			c.work += 2 * len(c.used[end])
+		} else if v.least == 0 {
+			c.used[end] = append(c.used[end], c.arcAt(s.variable, side))
 		}
-		c.work += 30 + 2*len(c.used[end])
 	}
+	c.work += 60
 }

@@ -12,8 +12,10 @@
 //	relaxation.go  multipliers and a fractional matching over the core
 //	round.go       from that to whole values
 //	beliefs.go     the same, by belief propagation
-//	chains.go      the moves of the local search
-//	local.go       the penalties that steer it
+//	local.go       the local search, and the weights that steer it
+//	descent.go     its moves from each point
+//	chains.go      the search for one move
+//	gauge.go       the penalty of a constraint
 //	branch.go      branch and bound, where the core has every pair
 //	matching.go    what the aims ask about a set of pairs
 //	meter.go       the count of work

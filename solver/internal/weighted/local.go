@@ -5,20 +5,29 @@ import (
 	"slices"
 )
 
+// Weights are counted in units, which put each constraint on the scale of the objective.
+const (
+	// firm is a weight at which few moves break a load, and slight one at which only the best mend it.
+	firm, slight = 4, 0.02
+	// Counts are kept, unless there is no other way.
+	countWeight            = 8
+	leastWeight, topWeight = 1e-4, 1e9
+)
+
 // local is a search that may break constraints, at a weight for each. Where no move helps, it
 // raises the weights of the broken ones or, if none is, lowers those of the loads. So it keeps
 // crossing the edge of what is valid.
 type local struct {
 	chains
-	meter  *meter
-	random *random
-	// enough is a valid value at which the search ends.
-	enough    float64
+	meter     *meter
+	random    *random
+	goal      goal
 	objective []float64
-	// units holds a weight for each constraint that is on the scale of the objective.
-	units []float64
+	units     []float64
 
-	value  float64
+	// value is the objective of the pairs, without the shortfall.
+	value float64
+	// broken counts the gauges that are, but for that of the shortfall.
 	broken int
 	// suspects lists each constraint that may be broken, and queue each vertex that may have a move.
 	suspects, queue worklist
@@ -26,53 +35,33 @@ type local struct {
 	// where a weight has been raised many times.
 	repairing bool
 	raised    []int32
-	// thoroughness is the work that long moves from one vertex may take.
+	// thoroughness is the work that long moves from one vertex may take. Hasty descents get far
+	// less, since some problems gain more from many.
 	thoroughness int
-	// hasty is for the descents that get far less, since some problems gain more from many.
-	hasty bool
-	used0 []arc
+	hasty        bool
+	drops        []arc
 
 	// found holds the best valid values, but for the variables in changed. It is nil without any.
-	found      []int32
-	changed    worklist
-	foundValue float64
-}
-
-// firm is a number of units at which few moves break a load.
-const firm = 4
-
-// worklist holds numbers, each once.
-type worklist struct {
-	items []int32
-	has   []bool
-}
-
-func (w *worklist) add(i int32) {
-	if !w.has[i] {
-		w.has[i], w.items = true, append(w.items, i)
-	}
-}
-
-// take empties the list into buf.
-func (w *worklist) take(buf []int32) []int32 {
-	for _, i := range w.items {
-		w.has[i] = false
-	}
-	buf, w.items = w.items, buf[:0]
-	return buf
+	found   []int32
+	changed worklist
+	// The search ends once foundValue is at most enough.
+	foundValue, enough float64
 }
 
 // newLocal takes the multipliers of a relaxation, and its stiffness as the scale of the objective.
 func newLocal(r *relaxation, g goal, draw *random, enough float64) *local {
 	l := &local{
-		chains: chains{core: r.core, x: make([]int32, len(r.variables)), gauges: make([]gauge, len(r.constraints))},
-		meter:  r.meter, random: draw, enough: enough, objective: r.core.objective(g), units: make([]float64, len(r.constraints)), foundValue: math.Inf(1),
+		chains: chains{core: r.core, x: make([]int32, r.pairCount()), gauges: make([]gauge, len(r.constraints))},
+		meter:  r.meter, random: draw, goal: g, objective: r.core.objective(g), units: make([]float64, len(r.constraints)),
+		foundValue: math.Inf(1), enough: enough,
 	}
 	l.reduced = l.core.reduced(nil, l.objective, r.y)
 	l.link()
-	l.thoroughness = min(r.meter.left()/(20*len(l.arcs)), int(P[2]))
-	l.raised = make([]int32, len(l.arcs))
+	l.thoroughness, l.raised = min(r.meter.left()/(20*len(l.arcs)+1), 1e6), make([]int32, len(l.arcs))
 	l.suspects.has, l.queue.has, l.changed.has = make([]bool, len(l.gauges)), make([]bool, len(l.arcs)), make([]bool, len(l.x))
+	if len(l.variables) > len(l.x) {
+		l.shortfall = &gauge{hi: math.MaxInt64}
+	}
 	for i := range l.constraints {
 		k, total := &l.constraints[i], 1.0
 		for _, e := range l.entriesOf(k) {
@@ -80,9 +69,19 @@ func newLocal(r *relaxation, g goal, draw *random, enough float64) *local {
 		}
 		l.units[i] = r.stiffness*float64(k.last-k.first+1)/total + math.Abs(r.y[i])
 		l.gauges[i] = gauge{lo: k.Lo, hi: k.Hi, price: r.y[i]}
-		if k.Lo > 0 {
+		if k.id == l.aim.Shortfall() {
+			l.shortfall = &l.gauges[i]
+		}
+	}
+	for i := len(l.x); i < len(l.variables); i++ {
+		g := &l.gauges[l.terms[l.variables[i].spans[0]].constraint]
+		g.soft, g.lack = true, l.reduced[i]
+		l.shortfall.sum += g.lo
+	}
+	for i := range l.gauges {
+		l.suspects.add(int32(i))
+		if g := &l.gauges[i]; g != l.shortfall && g.isBroken() {
 			l.broken++
-			l.suspects.add(int32(i))
 		}
 	}
 	for _, reduced := range l.reduced {
@@ -94,15 +93,14 @@ func newLocal(r *relaxation, g goal, draw *random, enough float64) *local {
 
 // start moves to the given values, and sets the weights of the loads to so many units.
 func (l *local) start(x []int32, units float64) {
-	for i, value := range x {
+	for i, value := range x[:len(l.x)] {
 		if value != l.x[i] {
 			l.move(step{int32(i), value - l.x[i]})
 		}
 	}
 	for i := range l.gauges {
-		l.gauges[i].weight = float64(l.units[i] * P[0])
-		if l.isLoad(i) {
-			l.gauges[i].weight = float64(l.units[i] * units)
+		if l.gauges[i].setWeight(float64(l.units[i] * units)); l.isCount(i) {
+			l.gauges[i].setWeight(float64(l.units[i] * countWeight))
 		}
 	}
 	l.repairing = true
@@ -111,41 +109,25 @@ func (l *local) start(x []int32, units float64) {
 	l.record()
 }
 
-func (l *local) wakeAll() {
-	for vertex := range l.arcs {
-		l.queue.add(int32(vertex))
-	}
+func (l *local) isCount(constraint int) bool {
+	return !l.isLoad(constraint) && &l.gauges[constraint] != l.shortfall
 }
 
-// wake queues the vertices at which a constraint's variables meet it.
-func (l *local) wake(constraint int32) {
-	k := &l.constraints[constraint]
-	for _, e := range l.entriesOf(k) {
-		v := &l.variables[e.variable]
-		side := 0
-		if slices.ContainsFunc(l.terms[v.spans[1]:v.spans[2]], func(t term) bool { return t.constraint == constraint }) {
-			side = 1
-		}
-		l.queue.add(l.ends(v)[side])
-		l.raised[l.ends(v)[side]]++
-		l.work += 10
-		if isGroup := k.id >= l.aim.Group(0, 0) && k.id < l.aim.Counts(); !isGroup {
-			return
-		}
-	}
-}
+func (l *local) isValid() bool { return l.broken == 0 && (l.shortfall == nil || !l.shortfall.isBroken()) }
 
 func (l *local) move(s step) {
 	v := &l.variables[s.variable]
 	for _, t := range l.termsOf(v) {
-		if l.gauges[t.constraint].excess() > 0 {
+		if l.gauges[t.constraint].isBroken() {
 			l.broken--
 		}
 	}
 	l.apply(s)
 	for _, t := range l.termsOf(v) {
-		if l.gauges[t.constraint].excess() > 0 {
+		if g := &l.gauges[t.constraint]; g.isBroken() {
 			l.broken++
+			l.suspects.add(t.constraint)
+		} else if g.sum < g.lo {
 			l.suspects.add(t.constraint)
 		}
 	}
@@ -158,7 +140,11 @@ func (l *local) move(s step) {
 
 // record notes the present values if they are valid and the best so far.
 func (l *local) record() {
-	if l.broken > 0 || l.value >= l.foundValue-l.tolerance {
+	value := l.value
+	if l.shortfall != nil {
+		value += float64(l.goal.shortfall * float64(l.shortfall.sum))
+	}
+	if !l.isValid() || value >= l.foundValue-l.tolerance {
 		return
 	}
 	if l.found == nil {
@@ -168,78 +154,7 @@ func (l *local) record() {
 	for _, i := range changed {
 		l.found[i] = l.x[i]
 	}
-	l.foundValue, l.changed.items = l.value, changed[:0]
-}
-
-// descend makes moves until there is none, short ones first.
-func (l *local) descend() {
-	var vertices []int32
-	for len(l.queue.items) > 0 {
-		vertices = l.queue.take(vertices)
-		for n := len(vertices); n > 0; n-- {
-			if l.finished() {
-				return
-			}
-			at := l.random.below(n)
-			vertex := vertices[at]
-			vertices[at] = vertices[n-1]
-			l.improve(vertex)
-		}
-	}
-}
-
-// improve makes the moves from a vertex, of the least length that has any.
-func (l *local) improve(vertex int32) {
-	const manyArcs = 128
-	eager := l.repairing || len(l.arcs[vertex]) > manyArcs
-	l.used0 = append(l.used0[:0], l.used[vertex]...)
-	adds := l.arcs[vertex]
-	if eager {
-		adds = l.promising(vertex)
-	}
-	n := len(l.used0) + len(adds)
-	work := l.thoroughness
-	if l.repairing {
-		work = min(work, 1000*int(l.raised[vertex]))
-	} else if l.hasty {
-		work /= 64
-	}
-	for _, steps := range []int{2, 4, int(P[1])} {
-		l.allowance = l.work + work + int(P[16])*n
-		// A search that gives up should not always give up on the same arcs.
-		moved, first := false, l.random.below(n)
-		for i := 0; i < n && (steps == 2 || l.work <= l.allowance); i++ {
-			at, arcs, sign := (first+i)%n, l.used0, int32(-1)
-			if at >= len(arcs) {
-				at, arcs, sign = at-len(arcs), adds, 1
-			}
-			for _, s := range l.find(vertex, &arcs[at], sign, steps, eager) {
-				l.move(s)
-				moved = true
-			}
-			l.record()
-		}
-		if moved || l.repairing && l.raised[vertex] < int32(P[15]) {
-			return
-		}
-	}
-}
-
-// promising returns the arcs of a vertex whose reduced costs are below its penalties.
-func (l *local) promising(vertex int32) []arc {
-	arcs := l.arcs[vertex]
-	for i := range arcs {
-		penalty := 0.0
-		for _, t := range l.terms[arcs[i].near:arcs[i].nearEnd] {
-			if g := &l.gauges[t.constraint]; !g.high(g.sum) {
-				penalty += g.penalty(g.sum)
-			}
-		}
-		if l.work += 10; arcs[i].reduced >= penalty {
-			return arcs[:i]
-		}
-	}
-	return arcs
+	l.foundValue, l.changed.items = value, changed[:0]
 }
 
 // finished also charges the work so far, which takes longer the less of the core a cache can hold.
@@ -258,53 +173,86 @@ func (l *local) repair(patience int) {
 }
 
 func (l *local) runWhile(goOn func(idle int) bool) {
-	var suspects []int32
 	for idle := 0; goOn(idle) && !l.finished(); idle++ {
 		before := l.foundValue
-		l.descend()
-		if l.foundValue < before {
+		if l.descend(); l.foundValue < before {
 			idle = 0
-			if Debug > 0 {
-				dbg("  found %.1f at %.3fs", l.foundValue, float64(l.meter.spent)/1e9)
-			}
+			if Debug > 0 { dbg("  found %.1f at %.3fs", l.foundValue, float64(l.meter.spent)/1e9) } //DBG
 		}
-		if Debug > 2 {
-			dbg("   descent value %.1f broken %d at %.3f", l.value, l.broken, float64(l.meter.spent)/1e9)
-		}
-		Descents++
-		l.work += 100 + 10*len(l.suspects.items)
-		if l.broken == 0 && l.repairing {
+		if Debug > 2 { dbg("   descent value %.1f broken %d at %.3f", l.value, l.broken, float64(l.meter.spent)/1e9) } //DBG
+		switch {
+		case !l.isValid():
+			l.tighten()
+		case l.repairing:
 			l.repairing = false
 			l.wakeAll()
-		} else if l.broken == 0 || P[5] > 0 && l.value >= l.foundValue {
+		default:
 			l.loosen()
 		}
-		growth := P[3]
-		if l.repairing {
-			growth = P[17]
+		l.work += 100
+	}
+}
+
+// tighten raises the weights of what is broken.
+func (l *local) tighten() {
+	growth := 0.7
+	if l.repairing {
+		growth = 1
+	}
+	tooShort := l.shortfall != nil && l.shortfall.isBroken()
+	for _, k := range l.suspects.take(nil) {
+		g := &l.gauges[k]
+		if g.isBroken() {
+			g.setWeight(min(float64(g.weight*(1+float64(growth*l.random.unit()))), float64(topWeight*l.units[k])))
 		}
-		suspects = l.suspects.take(suspects)
-		for _, k := range suspects {
-			if g := &l.gauges[k]; g.excess() > 0 {
-				g.weight = min(float64(g.weight*(1+float64(growth*l.random.unit()))), float64(1e9*l.units[k]))
-				l.suspects.add(k)
-				l.wake(k)
-			}
+		if g.isBroken() || g.sum < g.lo || g == l.shortfall {
+			l.suspects.add(k)
 		}
+		if g != l.shortfall && (g.isBroken() || g.sum < g.lo && tooShort) {
+			l.wake(k)
+		}
+		l.work += 20
 	}
 }
 
 func (l *local) loosen() {
 	l.hasty = l.random.below(8) > 0
 	for i := range l.gauges {
-		g, least := &l.gauges[i], float64(l.units[i]*P[0])
-		if l.isLoad(i) {
-			least = float64(l.units[i] * 1e-4)
+		g, least := &l.gauges[i], float64(l.units[i]*leastWeight)
+		if l.isCount(i) {
+			least = float64(l.units[i] * countWeight)
 		}
-		g.weight = max(least, float64(g.weight*(1-float64(P[4]*l.random.unit()))))
+		g.setWeight(max(least, float64(g.weight*(1-float64(0.9*l.random.unit())))))
 	}
 	l.work += 10 * len(l.gauges)
 	l.wakeAll()
+}
+
+func (l *local) wakeAll() {
+	for vertex := range l.arcs {
+		l.queue.add(int32(vertex))
+	}
+}
+
+// wake queues the vertices at which a constraint's pairs meet it.
+func (l *local) wake(constraint int32) {
+	k, last := &l.constraints[constraint], int32(-1)
+	isGroup := k.id >= len(l.arcs) && k.id < l.aim.Counts()
+	for _, e := range l.entriesOf(k) {
+		if int(e.variable) >= len(l.x) || last >= 0 && !isGroup {
+			return
+		}
+		v, side := &l.variables[e.variable], 0
+		if slices.ContainsFunc(l.terms[v.spans[1]:v.spans[2]], func(t term) bool { return t.constraint == constraint }) {
+			side = 1
+		}
+		if vertex := l.ends(v)[side]; vertex != last {
+			l.queue.add(vertex)
+			l.raised[vertex]++
+			last = vertex
+		}
+		l.work += 10
+	}
 }
 
 // bound is that of the multipliers, for the core alone.

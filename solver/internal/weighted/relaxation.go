@@ -110,12 +110,12 @@ func (r *relaxation) load() {
 				r.weights = append(r.weights, weight{r.places[e.variable], float64(e.amount)})
 			}
 		}
-		if least >= k.Lo && most <= k.Hi || least == most {
+		if least >= k.Lo && most <= k.Hi {
 			r.y[i], r.weights = 0, r.weights[:first]
 			continue
 		}
 		l := line{int32(i), int32(first), int32(len(r.weights)), float64(k.Lo - least), float64(k.Hi - least)}
-		if r.margin > 0 && r.isLoad(i) {
+		if r.margin > 0 && least < most && r.isLoad(i) {
 			margin := min(r.margin*float64(most-least)/float64(l.last-l.first), (l.hi-l.lo)/100)
 			if l.hi -= margin; k.Lo > 0 {
 				l.lo += margin
@@ -164,7 +164,7 @@ func (r *relaxation) probe(weights []weight, step float64) (sum, slope float64) 
 
 // leap returns how far to go from a step at which no variable moves, to change the sum by lack.
 func (r *relaxation) leap(weights []weight, step, lack float64) float64 {
-	nearest, largest := math.Inf(1), 0.0
+	nearest, largest := math.Inf(1), 1.0
 	for _, w := range weights {
 		c := r.cells[w.cell]
 		gap := -c.at - float64(w.amount*step)
@@ -255,7 +255,7 @@ func (r *relaxation) measure() progress {
 		p.bound += float64(min(0, centre-c.at) * r.stiffness * c.top)
 	}
 	for _, l := range r.lines {
-		var sum, largest float64
+		sum, largest := 0.0, 1.0
 		for _, w := range r.weights[l.first:l.last] {
 			sum, largest = sum+float64(w.amount*r.centres[w.cell]), max(largest, w.amount)
 		}

@@ -21,13 +21,17 @@ func (a *attempt) rounded() []int32 {
 			return r.values(pairs)
 		}
 	}
-	var pairs []cost.Entry
-	for i, x := range r.x[:r.pairCount()] {
-		if x > 0.5 {
-			pairs = append(pairs, r.variables[i].entry())
+	d := r.clone(r.goal)
+	sums, order := d.fixedSums(), cost.All(d.pairCount())
+	slices.SortFunc(order, func(i, j int32) int { return cmp.Or(cmp.Compare(d.x[j], d.x[i]), cmp.Compare(i, j)) })
+	for _, i := range order {
+		lacks := slices.ContainsFunc(d.termsOf(&d.variables[i]), func(t term) bool { return sums[t.constraint] < d.constraints[t.constraint].Lo })
+		if d.x[i] > 0.5 || d.x[i] > 0 && lacks {
+			d.take(i, sums)
 		}
 	}
-	return r.values(pairs)
+	a.spent += 300 * len(order)
+	return d.least
 }
 
 // pricedPairs returns the open pairs at their reduced costs, with x breaking the ties.
@@ -79,14 +83,15 @@ func (r *relaxation) dive() *relaxation {
 	}
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(sizes[b], sizes[a]), cmp.Compare(a, b)) })
 	d.meter.spent += 400 * len(order)
-	sums := make([]int64, len(d.constraints))
-	for i, least := range d.least {
-		for _, t := range d.termsOf(&d.variables[i]) {
-			sums[t.constraint] += t.amount * int64(least)
-		}
-	}
+	sums := d.fixedSums()
 	for _, share := range []int{200, 50, 16, 6, 3, 2}[:int(P[19])] {
-		d.fix(order[:len(order)/share], sums)
+		for _, above := range []float64{0.9, 0.5, 0.3} {
+			for _, i := range order[:len(order)/share] {
+				if d.x[i] > above {
+					d.take(i, sums)
+				}
+			}
+		}
 		d.margin = P[18]
 		p := d.solve(int(P[21]), math.Inf(1), 0)
 		if Debug > 0 {
@@ -96,20 +101,25 @@ func (r *relaxation) dive() *relaxation {
 	return d
 }
 
-// fix takes each of the pairs that is mostly chosen and fits beside the sums of those taken.
-func (r *relaxation) fix(pairs []int32, sums []int64) {
-	fits := func(i int32) bool {
-		return !slices.ContainsFunc(r.termsOf(&r.variables[i]), func(t term) bool { return sums[t.constraint]+t.amount > r.constraints[t.constraint].Hi })
-	}
-	for _, above := range []float64{0.9, 0.5, 0.3} {
-		for _, i := range pairs {
-			if r.least[i] < r.most[i] && r.x[i] > above && fits(i) {
-				r.least[i] = 1
-				for _, t := range r.termsOf(&r.variables[i]) {
-					sums[t.constraint] += t.amount
-				}
-			}
+// fixedSums returns what the variables that are fixed add to each constraint.
+func (r *relaxation) fixedSums() []int64 {
+	sums := make([]int64, len(r.constraints))
+	for i, least := range r.least {
+		for _, t := range r.termsOf(&r.variables[i]) {
+			sums[t.constraint] += t.amount * int64(least)
 		}
 	}
-	r.meter.spent += 100 * len(pairs)
+	return sums
+}
+
+// take fixes an open pair as chosen, if it fits beside the fixed sums.
+func (r *relaxation) take(i int32, sums []int64) {
+	terms := r.termsOf(&r.variables[i])
+	if r.least[i] == r.most[i] || slices.ContainsFunc(terms, func(t term) bool { return sums[t.constraint]+t.amount > r.constraints[t.constraint].Hi }) {
+		return
+	}
+	r.least[i] = 1
+	for _, t := range terms {
+		sums[t.constraint] += t.amount
+	}
 }

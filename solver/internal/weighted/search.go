@@ -98,9 +98,6 @@ func Search(ctx context.Context, p *Problem) *Outcome {
 	s.share(50, func() { aim = s.balance(aim) })
 	p.Report("lowering the cost within the loads")
 	s.leastCost(aim.For(linear.Cost))
-	if Debug > 0 {
-		dbg("spent %.2f descents %d", float64(s.spent)/1e9, Descents)
-	}
 	return &Outcome{Found: true, Pairs: s.best.pairs, Proofs: s.proofs, Err: s.err}
 }
 
@@ -220,7 +217,10 @@ func (s *search) leastCost(aim *linear.Aim) {
 	case s.best.cost >= nearest.cost, !proven && float64(s.best.cost) > wanted:
 		s.best = nearest
 	case proven:
-		s.share(20, func() { a.descend(goal{cost: 1, keep: s.tieBreak()}, math.Inf(-1), brief) })
+		optimum := s.best
+		if s.share(20, func() { a.descend(goal{cost: 1, keep: s.tieBreak()}, math.Inf(-1), brief) }); s.best.cost > optimum.cost {
+			s.best = optimum
+		}
 	}
 }
 
