@@ -81,9 +81,9 @@ spec:
               algorithm:
                 default: Auto
                 description: |-
-                  algorithm selects the method. Both are exact. Auto is the fast one;
+                  algorithm selects the method. Without loads, both are exact. Auto is the fast one;
                   Hungarian takes O(n⁴) time and serves as a reference. It has no groups,
-                  balance, FairShare, worst pair or maxPerPair.
+                  loads, balance, FairShare, worst pair or maxPerPair.
                 enum:
                 - Auto
                 - Hungarian
@@ -337,6 +337,15 @@ spec:
                   rule: '!has(self.maxDistance) || !(has(self.matrix) || has(self.matrixFrom)
                     || has(self.pairs) || has(self.pairsFrom) || has(self.choicesFrom)
                     || has(self.default))'
+              effort:
+                description: |-
+                  effort multiplies the work that a problem with loads may take. The default is 1,
+                  which is about five seconds of one core. Work is counted, not timed, so the
+                  answer is the same on every machine. Without loads it has no effect.
+                exclusiveMinimum: true
+                maximum: 1000000
+                minimum: 0
+                type: number
               forbid:
                 description: forbid lists pairs that must not be chosen.
                 items:
@@ -507,6 +516,60 @@ spec:
                       message: must not exceed capacity
                       rule: '!has(self.demand) || !has(self.capacity) || self.demand
                         <= self.capacity'
+                  loads:
+                    description: |-
+                      loads limit sums over each point's pairs, such as gigabytes. With any, the
+                      matching keeps every limit but may not be the best: see status.optimal.
+                    items:
+                      description: |-
+                        Load limits a sum over the pairs of each point of a side, such as the memory of a
+                        worker's shards.
+                      properties:
+                        amount:
+                          description: |-
+                            amount is what a chosen pair adds to the load of its point on this side, in CEL
+                            with the variables of cost.expression, as in quantity(left.labels.memory). It
+                            must give zero or more, as a number or as text such as 0.5 or 512Mi.
+                          maxLength: 4096
+                          minLength: 1
+                          type: string
+                        balance:
+                          description: |-
+                            balance makes the highest load as low as can be found, before the cost. With
+                            max, loads count as shares of it. Of several, the left side's come first, and
+                            then the earlier in the list.
+                          type: boolean
+                        max:
+                          description: |-
+                            max is the greatest load of each point: a quantity, or CEL over that point, as
+                            in quantity(right.labels.memory).
+                          maxLength: 4096
+                          minLength: 1
+                          type: string
+                        min:
+                          description: |-
+                            min is the least load of each point: a quantity such as "0.94" or 2Gi, or CEL
+                            over that point. It holds under BestEffort too.
+                          maxLength: 4096
+                          minLength: 1
+                          type: string
+                        name:
+                          description: name is any text that is unique among the loads
+                            of this side.
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                      required:
+                      - amount
+                      - name
+                      type: object
+                      x-kubernetes-validations:
+                      - message: give min, max or balance
+                        rule: has(self.min) || has(self.max) || (has(self.balance)
+                          && self.balance)
+                    maxItems: 16
+                    type: array
+                    x-kubernetes-list-type: atomic
                   points:
                     description: |-
                       points are the members of this side. A side with neither points nor
@@ -539,8 +602,8 @@ spec:
                         labels:
                           additionalProperties:
                             type: string
-                          description: labels describe the point to groups, cost.expression
-                            and allow.
+                          description: labels describe the point to groups, loads,
+                            cost.expression and allow.
                           type: object
                         name:
                           description: name is any text that is unique on this side.
@@ -1141,6 +1204,60 @@ spec:
                       message: must not exceed capacity
                       rule: '!has(self.demand) || !has(self.capacity) || self.demand
                         <= self.capacity'
+                  loads:
+                    description: |-
+                      loads limit sums over each point's pairs, such as gigabytes. With any, the
+                      matching keeps every limit but may not be the best: see status.optimal.
+                    items:
+                      description: |-
+                        Load limits a sum over the pairs of each point of a side, such as the memory of a
+                        worker's shards.
+                      properties:
+                        amount:
+                          description: |-
+                            amount is what a chosen pair adds to the load of its point on this side, in CEL
+                            with the variables of cost.expression, as in quantity(left.labels.memory). It
+                            must give zero or more, as a number or as text such as 0.5 or 512Mi.
+                          maxLength: 4096
+                          minLength: 1
+                          type: string
+                        balance:
+                          description: |-
+                            balance makes the highest load as low as can be found, before the cost. With
+                            max, loads count as shares of it. Of several, the left side's come first, and
+                            then the earlier in the list.
+                          type: boolean
+                        max:
+                          description: |-
+                            max is the greatest load of each point: a quantity, or CEL over that point, as
+                            in quantity(right.labels.memory).
+                          maxLength: 4096
+                          minLength: 1
+                          type: string
+                        min:
+                          description: |-
+                            min is the least load of each point: a quantity such as "0.94" or 2Gi, or CEL
+                            over that point. It holds under BestEffort too.
+                          maxLength: 4096
+                          minLength: 1
+                          type: string
+                        name:
+                          description: name is any text that is unique among the loads
+                            of this side.
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                      required:
+                      - amount
+                      - name
+                      type: object
+                      x-kubernetes-validations:
+                      - message: give min, max or balance
+                        rule: has(self.min) || has(self.max) || (has(self.balance)
+                          && self.balance)
+                    maxItems: 16
+                    type: array
+                    x-kubernetes-list-type: atomic
                   points:
                     description: |-
                       points are the members of this side. A side with neither points nor
@@ -1173,8 +1290,8 @@ spec:
                         labels:
                           additionalProperties:
                             type: string
-                          description: labels describe the point to groups, cost.expression
-                            and allow.
+                          description: labels describe the point to groups, loads,
+                            cost.expression and allow.
                           type: object
                         name:
                           description: name is any text that is unique on this side.
@@ -1568,7 +1685,8 @@ spec:
                 description: |-
                   timeout limits the time of one solve, as in 30s or 1h30m. Without it, the
                   operator allows 10m and kubectl-matching sets no limit. The operator's
-                  --max-timeout cuts a longer one short.
+                  --max-timeout cuts a longer one short. With loads, the best matching found by
+                  then is published.
                 maxLength: 32
                 pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h))+$
                 type: string
@@ -1590,6 +1708,12 @@ spec:
               observedGeneration: -1
             description: status holds the matching, or says why there is none.
             properties:
+              bound:
+                description: |-
+                  bound is a total cost that no matching betters, unless it has more shortfall, has
+                  a higher peak of a balanced load or pays more changeCost. It is an exact decimal,
+                  and is set only for a problem with loads.
+                type: string
               conditions:
                 description: conditions are Ready, Reconciling and Stalled, by the
                   rules of kstatus.
@@ -1742,6 +1866,11 @@ spec:
                   observedUID is the UID of the object that this status was written for. Another
                   than metadata.uid marks a status from a backup, which the operator has yet to see.
                 type: string
+              optimal:
+                description: |-
+                  optimal says whether the matching is proven to be the best. It is set only for a
+                  problem with loads; every other matching is optimal.
+                type: boolean
               pairCount:
                 description: pairCount is the number of matches, whatever their quantities.
                 format: int32

@@ -16,6 +16,8 @@ const (
 const (
 	// ReasonSolved says that the matching is optimal and meets every demand.
 	ReasonSolved = "Solved"
+	// ReasonFeasible says that the matching keeps every bound and load, but is not proven optimal.
+	ReasonFeasible = "Feasible"
 	// ReasonPartlyMatched says that BestEffort or FairShare left some demand unmet.
 	ReasonPartlyMatched = "PartlyMatched"
 )
@@ -33,8 +35,10 @@ const (
 
 // Reasons for Ready being False and Stalled being True.
 const (
-	// ReasonInfeasible says that no matching meets every demand.
+	// ReasonInfeasible says that no matching meets every demand and keeps every load.
 	ReasonInfeasible = "Infeasible"
+	// ReasonNoMatchingFound says that a matching within the loads was neither found nor ruled out.
+	ReasonNoMatchingFound = "NoMatchingFound"
 	// ReasonInvalidSpec says that the field named in the message is wrong.
 	ReasonInvalidSpec = "InvalidSpec"
 	// ReasonSourceNotFound says that a ConfigMap, a key in it, or a kind is missing.

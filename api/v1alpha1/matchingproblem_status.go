@@ -54,6 +54,17 @@ type MatchingProblemStatus struct {
 	// +optional
 	TotalCost string `json:"totalCost,omitempty"`
 
+	// optimal says whether the matching is proven to be the best. It is set only for a
+	// problem with loads; every other matching is optimal.
+	// +optional
+	Optimal *bool `json:"optimal,omitempty"`
+
+	// bound is a total cost that no matching betters, unless it has more shortfall, has
+	// a higher peak of a balanced load or pays more changeCost. It is an exact decimal,
+	// and is set only for a problem with loads.
+	// +optional
+	Bound string `json:"bound,omitempty"`
+
 	// worstCost is the cost of the worst match, under the objectives MinimizeWorst
 	// and MaximizeWorst.
 	// +optional

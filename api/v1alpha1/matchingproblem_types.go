@@ -128,16 +128,26 @@ type MatchingProblemSpec struct {
 	// +optional
 	Output *Output `json:"output,omitempty"`
 
-	// algorithm selects the method. Both are exact. Auto is the fast one;
+	// algorithm selects the method. Without loads, both are exact. Auto is the fast one;
 	// Hungarian takes O(n⁴) time and serves as a reference. It has no groups,
-	// balance, FairShare, worst pair or maxPerPair.
+	// loads, balance, FairShare, worst pair or maxPerPair.
 	// +kubebuilder:default=Auto
 	// +optional
 	Algorithm Algorithm `json:"algorithm,omitempty"`
 
+	// effort multiplies the work that a problem with loads may take. The default is 1,
+	// which is about five seconds of one core. Work is counted, not timed, so the
+	// answer is the same on every machine. Without loads it has no effect.
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:ExclusiveMinimum=true
+	// +kubebuilder:validation:Maximum=1000000
+	// +optional
+	Effort *float64 `json:"effort,omitempty"`
+
 	// timeout limits the time of one solve, as in 30s or 1h30m. Without it, the
 	// operator allows 10m and kubectl-matching sets no limit. The operator's
-	// --max-timeout cuts a longer one short.
+	// --max-timeout cuts a longer one short. With loads, the best matching found by
+	// then is published.
 	// +kubebuilder:validation:Type=string
 	// +kubebuilder:validation:MaxLength=32
 	// +kubebuilder:validation:Pattern=`^([0-9]+(\.[0-9]+)?(ms|s|m|h))+$`
@@ -190,6 +200,13 @@ type Side struct {
 	// groups bounds the pairs of points that share the value of a label.
 	// +optional
 	Groups *Groups `json:"groups,omitempty"`
+
+	// loads limit sums over each point's pairs, such as gigabytes. With any, the
+	// matching keeps every limit but may not be the best: see status.optimal.
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=16
+	// +optional
+	Loads []Load `json:"loads,omitempty"`
 }
 
 // Groups divides a side by a label, and bounds the pairs of each part.
@@ -279,7 +296,7 @@ type Point struct {
 	// +optional
 	Capacity *int32 `json:"capacity,omitempty"`
 
-	// labels describe the point to groups, cost.expression and allow.
+	// labels describe the point to groups, loads, cost.expression and allow.
 	// +optional
 	Labels map[string]string `json:"labels,omitempty"`
 }

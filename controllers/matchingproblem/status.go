@@ -153,7 +153,7 @@ func (w statusWriter) outcome(ctx context.Context, mp *v1alpha1.MatchingProblem,
 	}
 	metrics.Outcomes.WithLabelValues(outcome.Reason).Inc()
 	eventType := corev1.EventTypeNormal
-	if outcome.Reason != v1alpha1.ReasonSolved {
+	if outcome.Reason != v1alpha1.ReasonSolved && outcome.Reason != v1alpha1.ReasonFeasible {
 		eventType = corev1.EventTypeWarning
 	}
 	w.record(ctx, mp, eventType, outcome.Reason, outcome.Message)

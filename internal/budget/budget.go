@@ -33,6 +33,13 @@ const (
 	// ChosenPair lasts from the solver to the status.
 	ChosenPair = 200
 
+	// With loads, the solver also takes LoadSearch, LoadPoint for each point of the larger
+	// side and LoadPair for each chosen pair. Amount is one that is stored.
+	LoadSearch = 64 << 20
+	LoadPoint  = 4 << 10
+	LoadPair   = 1536
+	Amount     = 8
+
 	// Reading a table takes a few copies of its text, and at most
 	// parsedPerTextByte for what each byte of that says.
 	textCopies        = 4
@@ -91,8 +98,8 @@ func (b *Budget) Hold(path *field.Path, needed, spare int) error {
 	return b.Reserve(min(b.needed+b.spare, b.MaxMemory))
 }
 
-// PairsThatFit is how many more chosen pairs MaxMemory has room for.
-func (b *Budget) PairsThatFit() int { return max(0, b.MaxMemory-b.needed) / ChosenPair }
+// Fitting is how many more things of a size MaxMemory has room for.
+func (b *Budget) Fitting(bytes int) int { return max(0, b.MaxMemory-b.needed) / bytes }
 
 // CheckPoints holds a side to MaxPoints and MaxDimensions.
 func (b *Budget) CheckPoints(s *problem.Side) error {

@@ -53,7 +53,7 @@ func (c *createCommand) run(ctx context.Context, name string) error {
 		return err
 	}
 	mp := in.problem
-	if fault := in.load(ctx, c.streams, engine.Options{}).Check(); fault != nil {
+	if fault := in.load(ctx, c.streams, engine.Options{}).Check(ctx); fault != nil {
 		return in.failure(fault)
 	}
 	mp.Namespace, mp.Generation = c.namespace, 0

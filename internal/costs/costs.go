@@ -30,6 +30,8 @@ type kind interface {
 	solverBytes(*problem.Problem) int
 	// check finds the faults that would otherwise show only in a solve.
 	check(*problem.Problem) error
+	// bases returns the costs before the rules, with At and any listed pairs set.
+	bases(*problem.Problem) (*Bases, error)
 }
 
 // Costs are those of one problem.
@@ -44,8 +46,9 @@ type Costs struct {
 	read  func(context.Context, source.Loader) (kind, error)
 }
 
-// New compiles the rules, and is the one place that tells the kinds apart.
-func New(spec *v1alpha1.MatchingProblemSpec) (*Costs, error) {
+// New compiles the rules, and is the one place that tells the kinds apart. needsBase says
+// that something other than the rules reads base.
+func New(spec *v1alpha1.MatchingProblemSpec, needsBase bool) (*Costs, error) {
 	rules, err := compileRules(spec)
 	// An expression that gives the costs by itself has a base of zero for all pairs.
 	c, cost := &Costs{rules: rules, kind: new(pairs)}, &spec.Cost
@@ -67,7 +70,7 @@ func New(spec *v1alpha1.MatchingProblemSpec) (*Costs, error) {
 	case cost.MaxDistance != nil:
 		c.Geometric, c.Remedy = true, "raise spec.cost.maxDistance"
 	default:
-		c.Geometric = rules.cost == nil || rules.readBase()
+		c.Geometric = rules.cost == nil || rules.readBase() || needsBase
 	}
 	return c, err
 }
@@ -118,12 +121,12 @@ type Solution struct {
 	Notes []string
 }
 
-// Solve chooses a unit in which no cost is above the model's MaxCost, and calls search. It calls
-// it again if the result shows that the unit was too coarse. The problem may be an
-// edit of the one that was read.
+// Solve chooses a unit in which no cost is above the model's MaxCost, and calls search. Unless the
+// model has loads, it calls it again if the result shows that the unit was too coarse. The
+// problem may be an edit of the one that was read.
 func (c *Costs) Solve(ctx context.Context, p *problem.Problem, b *budget.Budget, model *solver.Problem, search Search) (*Solution, error) {
 	limit := model.MaxCost()
-	r := &run{Problem: p, budget: b, search: search, limit: limit, decimals: p.Spec.Cost.Decimals}
+	r := &run{Problem: p, budget: b, search: search, limit: limit, decimals: p.Spec.Cost.Decimals, once: len(model.Loads) > 0}
 	if once := *model; model.MaxPerPair > 1 {
 		once.MaxPerPair = 1
 		r.limitedByUnits = limit < once.MaxCost()

@@ -69,7 +69,7 @@ func (g *grid) fill(ctx context.Context, shown func(left, right int) float64) ([
 	if err != nil {
 		return nil, err
 	}
-	leftMembers, rightMembers := members(g.rows), members(g.columns)
+	leftMembers, rightMembers := g.rows.Members(), g.columns.Members()
 	for i, left := range g.rows.First {
 		for j := 0; unfinished[i] && j < columns; j++ {
 			if !math.IsNaN(cells[i][j]) {
@@ -90,14 +90,6 @@ func (g *grid) fill(ctx context.Context, shown func(left, right int) float64) ([
 		}
 	}
 	return cells, nil
-}
-
-func members(classes expression.Classes) [][]int {
-	all := make([][]int, len(classes.First))
-	for point, class := range classes.Of {
-		all[class] = append(all[class], point)
-	}
-	return all
 }
 
 // blameAny names a pair of a cell for which a rule failed, unless all are ruled out anyway.

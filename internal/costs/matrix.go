@@ -139,6 +139,10 @@ func (c *matrix) digest(write func(float64)) {
 	}
 }
 
+func (c *matrix) bases(*problem.Problem) (*Bases, error) {
+	return &Bases{At: func(left, right int) float64 { return c.cells[left][right] }}, nil
+}
+
 func (c *matrix) solveByRules(ctx context.Context, g *grid) (*Solution, error) {
 	g.base = func(left, right int) float64 { return c.cells[left][right] }
 	return g.solve(ctx, expression.Reads{Name: true})
@@ -146,7 +150,7 @@ func (c *matrix) solveByRules(ctx context.Context, g *grid) (*Solution, error) {
 
 func (c *matrix) solve(ctx context.Context, r *run) (*Solution, error) {
 	// The solver can often read the cells where they lie.
-	if r.changeCost == 0 {
+	if r.changeCost == 0 && !r.once {
 		var places int
 		if r.decimals != nil {
 			places = int(*r.decimals)

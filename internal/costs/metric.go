@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -144,6 +145,13 @@ func (*metric) check(*problem.Problem) error { return nil }
 // digest has nothing to add to the coordinates.
 func (*metric) digest(func(float64)) {}
 
+func (c *metric) bases(p *problem.Problem) (*Bases, error) {
+	points := c.points
+	points.MaxDistance = p.Spec.Cost.MaxDistance
+	distance, err := points.Distances()
+	return &Bases{At: distance}, err
+}
+
 // within returns a copy with the run's maxDistance, which an edit may have changed.
 func (c metric) within(r *run) *metric {
 	c.points.MaxDistance = r.Spec.Cost.MaxDistance
@@ -238,7 +246,7 @@ func (c *metric) solve(ctx context.Context, r *run) (*Solution, error) {
 	wanted := longestDigits - 1 - decimal.Magnitude(cmp.Or(atLeast, atMost))
 	finest := min(most, cmp.Or(noisePlaces[c.points.Metric], most))
 	solved, err := runAt(min(max(wanted, decimal.Places(r.changeCost)), finest))
-	if err == nil && solved.Places < finest && c.mostlyBelow(solved.Matches, coarseUnits) {
+	if err == nil && !r.once && solved.Places < finest && c.mostlyBelow(solved.Matches, coarseUnits) {
 		// Far-off points set the unit, and the pairs that matter are much shorter.
 		solved, err = runAt(finest)
 	}
@@ -253,6 +261,8 @@ func (c *metric) solve(ctx context.Context, r *run) (*Solution, error) {
 			atMost, unit(most), decimalsAdvice(most))
 	case solved.Places == most && (most < wanted || c.mostlyBelow(solved.Matches, coarseUnits)):
 		solved.Notes = append(solved.Notes, roundingNote("Distances", solved.Places))
+	case r.once && solved.Places < finest && c.mostlyBelow(solved.Matches, coarseUnits):
+		solved.Notes = append(solved.Notes, fmt.Sprintf("Distances were rounded to %s; for more, set spec.cost.decimals.", unit(solved.Places)))
 	}
 	return solved, nil
 }

@@ -198,6 +198,32 @@ func (c *pairs) digest(write func(float64)) {
 	}
 }
 
+func (c *pairs) bases(p *problem.Problem) (*Bases, error) {
+	rows := make([][]int32, len(p.Left.Points))
+	for i, m := range c.listed {
+		rows[m.Left] = append(rows[m.Left], int32(i))
+	}
+	values := make([][]float64, len(rows))
+	for left, row := range rows {
+		slices.SortStableFunc(row, func(a, b int32) int { return c.listed[a].Right - c.listed[b].Right })
+		values[left] = make([]float64, len(row))
+		// Each index into the list gives way to its right point.
+		for k, i := range row {
+			values[left][k], row[k] = c.values[i], int32(c.listed[i].Right)
+		}
+	}
+	b := &Bases{At: func(left, right int) float64 {
+		if k, listed := slices.BinarySearch(rows[left], int32(right)); listed {
+			return values[left][k]
+		}
+		return c.fallback
+	}}
+	if c.fallback == notAllowed {
+		b.listed = rows
+	}
+	return b, nil
+}
+
 func (c *pairs) solveByRules(ctx context.Context, g *grid) (*Solution, error) {
 	if c.fallback == notAllowed {
 		return c.solveListed(ctx, g)

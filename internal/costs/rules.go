@@ -49,7 +49,8 @@ func (r rules) reads() (left, right expression.Reads) {
 	return left, right
 }
 
-func expressionPoints(s *problem.Side) []expression.Point {
+// ExpressionPoints returns the points of a side as rules see them.
+func ExpressionPoints(s *problem.Side) []expression.Point {
 	points := make([]expression.Point, len(s.Points))
 	for i := range s.Points {
 		points[i] = ExpressionPoint(&s.Points[i])
@@ -118,7 +119,7 @@ type pricer struct {
 }
 
 func newPricer(p *problem.Problem, r rules) *pricer {
-	pr := &pricer{problem: p, left: expressionPoints(p.Left), right: expressionPoints(p.Right), forbidden: map[solver.Pair]bool{}}
+	pr := &pricer{problem: p, left: ExpressionPoints(p.Left), right: ExpressionPoints(p.Right), forbidden: map[solver.Pair]bool{}}
 	if e := r.allow; e != nil {
 		pr.allow = newRule(e, e.Holds, pr.left, pr.right)
 	}

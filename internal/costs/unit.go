@@ -35,6 +35,8 @@ type run struct {
 	limitedByUnits bool
 	decimals       *int32
 	changeCost     float64
+	// once says that a search takes too long to be repeated in another unit.
+	once bool
 }
 
 // solve searches with costs in units of 10^-places.

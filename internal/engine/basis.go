@@ -17,9 +17,10 @@ type Basis struct {
 	points, groups [2]names
 }
 
-// Basis returns that of the task's last solve, or nil if it has found no matching.
+// Basis returns that of the task's last solve, or nil if it has found no matching or,
+// having loads, no potentials.
 func (t *Task) Basis() *Basis {
-	if t.solved == nil {
+	if t.solved == nil || t.solved.Gap != nil {
 		return nil
 	}
 	b := &Basis{result: *t.solved.Result, places: t.solved.Places}

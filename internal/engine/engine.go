@@ -14,6 +14,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/budget"
 	"github.com/mmdc-dev/matching-operator/internal/costs"
 	"github.com/mmdc-dev/matching-operator/internal/expression"
+	"github.com/mmdc-dev/matching-operator/internal/loads"
 	"github.com/mmdc-dev/matching-operator/internal/output"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
@@ -40,6 +41,7 @@ type Task struct {
 	*problem.Problem
 
 	costs  *costs.Costs
+	loads  loads.Set
 	opts   Options
 	budget budget.Budget
 	start  source.Start
@@ -69,7 +71,10 @@ func (t *Task) load(ctx context.Context, sources *source.Set) (err error) {
 			return err
 		}
 	}
-	if t.costs, err = costs.New(t.Spec); err != nil {
+	if t.loads, err = loads.Compile(t.Spec); err != nil {
+		return err
+	}
+	if t.costs, err = costs.New(t.Spec, t.loads.ReadsBase()); err != nil {
 		return err
 	}
 	loader := source.Loader{Set: sources, Problem: t.Problem, Budget: &t.budget}
@@ -100,9 +105,9 @@ func (t *Task) load(ctx context.Context, sources *source.Set) (err error) {
 	return err
 }
 
-// reads returns what the costs and the groups read of a side's points.
+// reads returns what the costs, the loads and the groups read of a side's points.
 func (t *Task) reads(side int) expression.Reads {
-	reads := t.costs.Reads()[side]
+	reads := t.costs.Reads()[side].Join(t.loads.Reads(solver.Side(side)))
 	if groups := t.Sides()[side].Spec.Groups; groups != nil {
 		reads = reads.Join(expression.Reads{Labels: []string{groups.Label}})
 	}
@@ -118,10 +123,13 @@ func (t *Task) pointOptions(side *problem.Side, reads expression.Reads) table.Po
 }
 
 // Check is Fault for a problem that will not be solved here. It takes longer, and
-// also finds a pair that is listed twice.
-func (t *Task) Check() *report.Outcome {
+// also finds a pair that is listed twice, and an amount or a limit that a load cannot have.
+func (t *Task) Check(ctx context.Context) *report.Outcome {
 	if t.fault == nil {
 		t.fault = t.costs.Check(t.Problem)
+	}
+	if t.fault == nil && problem.HasLoads(t.Spec) {
+		_, t.fault = t.newSearch(ctx, nil)
 	}
 	return t.Fault()
 }
@@ -136,8 +144,8 @@ func (t *Task) Fault() *report.Outcome {
 
 // WhatIf returns the task that an edit to the spec would give, without reading the
 // sources again. The edit may change bounds, groups, forbid, require, onInfeasible,
-// maxPerPair and maxDistance. The last matching only breaks the ties of such a task, so its
-// total compares with those of others. The task must have no Fault.
+// maxPerPair and maxDistance, and may drop all the loads. The last matching only breaks the
+// ties of such a task, so its total compares with those of others. The task must have no Fault.
 func (t *Task) WhatIf(edit func(*v1alpha1.MatchingProblemSpec)) *Task {
 	edited := *t
 	edited.hypothetical = true
@@ -172,7 +180,7 @@ func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outc
 	if t.fault != nil {
 		return nil, t.fault
 	}
-	s, err := t.newSearch(t.WithLabelled(t.LastOrStart(last)))
+	s, err := t.newSearch(ctx, t.WithLabelled(t.LastOrStart(last)))
 	if err != nil {
 		return nil, err
 	}
@@ -182,8 +190,25 @@ func (t *Task) solve(ctx context.Context, last []v1alpha1.Match) (_ *report.Outc
 		return nil, err
 	}
 	t.solved = solved
-	outcome := report.Solved(t.Problem, solved.Result, solved.Places, solved.Notes, time.Since(start))
+	notes := solved.Notes
+	if s.loads != nil {
+		notes = append(s.loads.Notes(solved.Result), notes...)
+	}
+	outcome := report.Solved(t.Problem, solved.Result, solved.Places, notes, time.Since(start))
+	if gap := solved.Gap; gap != nil && gap.TimedOut && !gap.Optimal {
+		outcome.CutShort(t.timeout(), t.timeout() == t.opts.MaxTimeout)
+	}
 	return outcome, output.CheckAnswer(t.Problem, outcome.Answer.Matches)
+}
+
+// Usage measures the loads under those of the matches whose points the problem has. The task
+// must have no Fault.
+func (t *Task) Usage(ctx context.Context, matches []v1alpha1.Match) ([]loads.Usage, error) {
+	if !problem.HasLoads(t.Spec) {
+		return nil, nil
+	}
+	pairs, _ := t.Pairs(matches)
+	return t.loads.Usage(ctx, t.Problem, t.costs, pairs)
 }
 
 // LastOrStart returns the last matching or, if that is empty, the pairs of startFrom.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mmdc-dev/matching-operator/internal/loads"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/words"
@@ -19,6 +20,9 @@ func (t *Task) failure(err error) *report.Outcome {
 	if infeasible, ok := errors.AsType[*solver.InfeasibleError](err); ok {
 		return report.Infeasible(t.Problem, infeasible, t.costs.Remedy)
 	}
+	if overloaded, ok := errors.AsType[*loads.Infeasible](err); ok {
+		return report.Overloaded(t.Problem, overloaded.Proof, overloaded.Message)
+	}
 	if input, ok := errors.AsType[*solver.InputError](err); ok {
 		err = t.locate(input)
 	}
@@ -29,6 +33,8 @@ func (t *Task) failure(err error) *report.Outcome {
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		return report.Timeout(t.timeout(), t.timeout() == t.opts.MaxTimeout)
+	case errors.Is(err, solver.ErrNoMatchingFound):
+		return report.NoMatchingFound()
 	case errors.Is(err, solver.ErrTooManyPairs):
 		return report.TooLarge(fmt.Sprintf("The matching has more than %d pairs.", t.opts.MaxPairs))
 	case errors.Is(err, solver.ErrOverflow):

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/budget"
+	"github.com/mmdc-dev/matching-operator/internal/loads"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
@@ -38,14 +39,23 @@ type search struct {
 	hypothetical bool
 	problem      *problem.Problem
 	basis        *Basis
+	// loads is nil for a problem without any.
+	loads *loads.Model
+	// pairBytes is what each chosen pair takes.
+	pairBytes int
 }
 
 // newSearch reserves what the solver takes, with room for the answer that the demands make likely.
-func (t *Task) newSearch(last []v1alpha1.Match) (*search, error) {
+func (t *Task) newSearch(ctx context.Context, last []v1alpha1.Match) (*search, error) {
 	s := &search{
 		method: methodFor(t.Spec), model: t.Model(last), opts: solver.Options{MaxPairs: t.opts.MaxPairs, Progress: t.opts.Progress},
 		budget: t.budget, maxPairs: cmp.Or(t.opts.MaxPairs, math.MaxInt32), hypothetical: t.hypothetical,
-		problem: t.Problem, basis: t.basis,
+		problem: t.Problem, basis: t.basis, pairBytes: budget.ChosenPair,
+	}
+	if problem.HasLoads(t.Spec) {
+		if err := s.addLoads(ctx, t); err != nil {
+			return nil, err
+		}
 	}
 	if s.budget.Reserve == nil {
 		return s, nil
@@ -61,6 +71,23 @@ func (t *Task) newSearch(last []v1alpha1.Match) (*search, error) {
 	s.opts.MaxPairs = 0
 	likely, possible := answerSize(&s.model)
 	return s, s.allowPairs(min(likely, possible))
+}
+
+// addLoads turns to the method for loads, which starts from the last matching and not from a basis.
+func (s *search) addLoads(ctx context.Context, t *Task) (err error) {
+	points := max(len(t.Left.Points), len(t.Right.Points))
+	if err := s.budget.Hold(problem.SpecPath, budget.LoadSearch+points*budget.LoadPoint, 0); err != nil {
+		return err
+	}
+	if s.loads, err = t.loads.Model(ctx, t.Problem, t.costs, &s.budget, s.model.MaxAmount()); err != nil {
+		return err
+	}
+	s.method, s.model.Loads, s.basis = s.loads.Solve, s.loads.Loads(), nil
+	s.pairBytes += budget.LoadPair
+	if t.Spec.Effort != nil {
+		s.opts.Effort = *t.Spec.Effort
+	}
+	return nil
 }
 
 // answerSize guesses how many pairs are chosen, and bounds how many can be.
@@ -87,9 +114,9 @@ func answerSize(m *solver.Problem) (likely, possible int) {
 // allowPairs raises the limit on pairs toward wanted, as far as
 // Options.MaxPairs and the memory let it, and by one at the least.
 func (s *search) allowPairs(wanted int) error {
-	more := max(1, min(min(wanted, s.maxPairs)-s.opts.MaxPairs, s.budget.PairsThatFit()))
+	more := max(1, min(min(wanted, s.maxPairs)-s.opts.MaxPairs, s.budget.Fitting(s.pairBytes)))
 	s.opts.MaxPairs += more
-	return s.budget.Hold(problem.SpecPath, more*budget.ChosenPair, 0)
+	return s.budget.Hold(problem.SpecPath, more*s.pairBytes, 0)
 }
 
 // run solves, and again with more memory if the answer outgrows the guess.
@@ -103,7 +130,7 @@ func (s *search) run(ctx context.Context, costs solver.Costs, changeCost int64, 
 		if s.budget.Reserve == nil || !errors.Is(err, solver.ErrTooManyPairs) || s.opts.MaxPairs >= s.maxPairs {
 			return result, err
 		}
-		if s.budget.PairsThatFit() == 0 {
+		if s.budget.Fitting(s.pairBytes) == 0 {
 			return nil, problem.TooLarge(problem.SpecPath, "the matching has more than %d pairs, which is all that the operator's --memory-budget has room for", s.opts.MaxPairs)
 		}
 		_, wanted := answerSize(&s.model)

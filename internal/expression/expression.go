@@ -112,6 +112,7 @@ func language() []cel.EnvOption {
 		cel.DefaultUTCTimeZone(true),
 		cel.OptionalTypes(),
 		withBoundedCopies,
+		withQuantity,
 		ext.Bindings(),
 		ext.Math(),
 		ext.Strings(),
@@ -150,6 +151,10 @@ func (e *Expression) Cost(left, right *Point, base float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	return finite(value)
+}
+
+func finite(value ref.Val) (float64, error) {
 	switch number := value.(type) {
 	case types.Int:
 		return float64(number), nil

@@ -39,13 +39,11 @@ func (l *Lowering) part(node ast.Expr) (*Expression, bool) {
 	return part, part.findReads(part.tree) == nil && !part.ReadsBase
 }
 
-func (r Reads) isEmpty() bool { return !r.Name && !r.Coordinates && !r.AllLabels && len(r.Labels) == 0 }
-
-func (e *Expression) readsBothSides() bool { return !e.Left.isEmpty() && !e.Right.isEmpty() }
+func (e *Expression) readsBothSides() bool { return !e.Left.IsEmpty() && !e.Right.IsEmpty() }
 
 // side is that of the only point that the expression reads.
 func (e *Expression) side() int {
-	if e.Right.isEmpty() {
+	if e.Right.IsEmpty() {
 		return 0
 	}
 	return 1
@@ -74,7 +72,7 @@ func (l *Lowering) prepare(part *Expression) (*evaluation, error) {
 	e := &evaluation{Expression: part, points: &l.Points}
 	for side, reads := range []Reads{part.Left, part.Right} {
 		e.classes[side].First = []int{0}
-		if reads.isEmpty() {
+		if reads.IsEmpty() {
 			continue
 		}
 		if err := l.Hold(attributeBytes * len(l.Points[side])); err != nil {

@@ -21,6 +21,9 @@ type Reads struct {
 	AllLabels bool
 }
 
+// IsEmpty reports whether nothing is read.
+func (r Reads) IsEmpty() bool { return !r.Name && !r.Coordinates && !r.AllLabels && len(r.Labels) == 0 }
+
 // Join returns what either of two expressions reads.
 func (r Reads) Join(other Reads) Reads {
 	labels := slices.Concat(r.Labels, other.Labels)
@@ -66,6 +69,15 @@ type Classes struct {
 	Of []int
 	// First holds the first point of each class, which can stand for the rest.
 	First []int
+}
+
+// Members returns the points of each class.
+func (c Classes) Members() [][]int {
+	all := make([][]int, len(c.First))
+	for point, class := range c.Of {
+		all[class] = append(all[class], point)
+	}
+	return all
 }
 
 // Classify divides points by the parts that are read.

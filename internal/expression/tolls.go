@@ -103,7 +103,7 @@ func (t *tolls) placeInCall(call ast.Expr, name string, operands []ast.Navigable
 		t.charge(operands[1], toRead) // A missing key is copied into an error.
 	case overloads.Size:
 		t.charge(operands[0], toCount)
-	case overloads.TypeConvertTimestamp, overloads.TypeConvertDuration, "strings.quote":
+	case overloads.TypeConvertTimestamp, overloads.TypeConvertDuration, quantityFunction, "strings.quote":
 		t.charge(operands[0], toConvert)
 	default:
 		if name == operators.Add && isAccumulator(operands[0]) {

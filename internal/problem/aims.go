@@ -20,6 +20,11 @@ func WeighsWorst(spec *v1alpha1.MatchingProblemSpec) bool {
 	return spec.Objective == v1alpha1.ObjectiveMinimizeWorst || spec.Objective == v1alpha1.ObjectiveMaximizeWorst
 }
 
+// HasLoads reports whether either side has weighted loads.
+func HasLoads(spec *v1alpha1.MatchingProblemSpec) bool {
+	return len(spec.Left.Loads)+len(spec.Right.Loads) > 0
+}
+
 // MaxPerPair returns how often a pair may be used, which may be solver.Unlimited. It
 // is below one for a value that is not valid.
 func MaxPerPair(spec *v1alpha1.MatchingProblemSpec) int {

@@ -32,17 +32,22 @@ type Outcome struct {
 	Infeasibility *v1alpha1.Infeasibility
 	// Proof is the whole of Infeasibility, by the problem's indices.
 	Proof *solver.InfeasibleError
+	// LoadProof takes its place where the loads are at fault.
+	LoadProof *solver.LoadError
 	// Warnings are about the input, and no part of Message.
 	Warnings []string
 	// Stack is where the solve panicked, if it did.
 	Stack []byte
 }
 
-// Answer is an optimal matching in the user's names and units.
+// Answer is a matching in the user's names and units.
 type Answer struct {
 	Matches   []v1alpha1.Match
 	TotalCost string
 	WorstCost string
+	// Optimal and Bound are set only with loads. Every other answer is optimal.
+	Optimal *bool
+	Bound   string
 	// Units is the sum of the quantities.
 	Units          int
 	Squares        *Squares
@@ -137,6 +142,9 @@ func Solved(p *problem.Problem, solved *solver.Result, places int, notes []strin
 	if answer.TotalShortfall > 0 {
 		outcome.Reason = v1alpha1.ReasonPartlyMatched
 		outcome.note(shortfallNote(p, solved, answer.TotalShortfall))
+	}
+	if solved.Gap != nil {
+		outcome.recordGap(p, solved)
 	}
 	for _, note := range slices.Concat(answer.measureAims(p, solved), notes, []string{groupsNote(p.Left), groupsNote(p.Right)}) {
 		outcome.note(note)

@@ -24,6 +24,7 @@ func MarkOutcome(mp *v1alpha1.MatchingProblem, o *Outcome) {
 	status.Matches, status.PairCount = o.Answer.Matches, new(int32(len(o.Answer.Matches)))
 	status.Slices, status.Revision = nil, Revision(o.Answer.Matches)
 	status.TotalCost, status.WorstCost = o.Answer.TotalCost, o.Answer.WorstCost
+	status.Optimal, status.Bound = o.Answer.Optimal, o.Answer.Bound
 	status.Shortfalls, status.TotalShortfall = o.Answer.Shortfalls, o.Answer.TotalShortfall
 	status.Solver = &o.Answer.Solver
 	OfProblem(mp).SetReady(metav1.ConditionTrue, o.Reason, o.Message)
@@ -34,6 +35,7 @@ func ForgetMatching(mp *v1alpha1.MatchingProblem) {
 	status := &mp.Status
 	status.SolvedGeneration, status.TotalCost, status.WorstCost, status.PairCount, status.Solver = 0, "", "", nil, nil
 	status.Matches, status.Slices, status.Revision, status.Shortfalls, status.TotalShortfall = nil, nil, "", nil, 0
+	status.Optimal, status.Bound = nil, ""
 }
 
 // ShortenLists cuts the status's samples of points to a few, to make room.

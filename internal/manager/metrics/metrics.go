@@ -21,7 +21,8 @@ var (
 	Outcomes = byReason("mmdc_solves_total", "Outcomes published for MatchingProblems, by the reason of Ready.",
 		v1alpha1.ReasonSolved, v1alpha1.ReasonPartlyMatched, v1alpha1.ReasonInfeasible, v1alpha1.ReasonInvalidSpec,
 		v1alpha1.ReasonSourceNotFound, v1alpha1.ReasonTooLarge, v1alpha1.ReasonTimeout, v1alpha1.ReasonInternalError,
-		v1alpha1.ReasonSourceForbidden, v1alpha1.ReasonInvalidOutput, v1alpha1.ReasonOutputConflict)
+		v1alpha1.ReasonSourceForbidden, v1alpha1.ReasonInvalidOutput, v1alpha1.ReasonOutputConflict,
+		v1alpha1.ReasonFeasible, v1alpha1.ReasonNoMatchingFound)
 	SolveSeconds = factory.NewHistogram(prometheus.HistogramOpts{
 		Name: "mmdc_solve_duration_seconds", Help: "Time from a loaded MatchingProblem to its outcome.", Buckets: seconds,
 	})
