@@ -6,5 +6,6 @@ resources:
 - papers.yaml
 - regions.yaml
 - reviewers.yaml
+- shards-by-size.yaml
 - shards.yaml
 - transport.yaml

@@ -80,7 +80,7 @@ func (s Streams) note(text string) { fmt.Fprintln(s.Err, "note:", words.Printabl
 // write buffers what a command prints.
 func (s Streams) write(emit func(output) error) error {
 	data := bufio.NewWriterSize(s.Out, 256<<10)
-	err := emit(output{data, s.Err, isTerminal(s.Out)})
+	err := emit(output{data: data, notes: s.Err, terminal: isTerminal(s.Out)})
 	return cmp.Or(err, data.Flush())
 }
 

@@ -17,6 +17,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/loads"
 	"github.com/mmdc-dev/matching-operator/internal/publish"
 	"github.com/mmdc-dev/matching-operator/internal/source"
 )
@@ -120,6 +122,21 @@ func (c *cluster) input(ctx context.Context, name string) (input, error) {
 	}
 	found, err := c.sources(ctx, mp)
 	return input{origin: "namespace " + c.namespace, problem: mp, sources: found}, err
+}
+
+// usage measures the published matching by the loads and the sources as they are now.
+func (c *cluster) usage(ctx context.Context, mp *v1alpha1.MatchingProblem) ([]loads.Usage, error) {
+	ctx, cancel := context.WithTimeout(ctx, maxCheckTime)
+	defer cancel()
+	sources, err := c.sources(ctx, mp)
+	if err != nil {
+		return nil, err
+	}
+	task := engine.Load(ctx, &mp.Spec, sources, engine.Options{})
+	if fault := task.Fault(); fault != nil {
+		return nil, errors.New(fault.Message)
+	}
+	return task.Usage(ctx, mp.Status.Matches)
 }
 
 // sources is the one place that reads a problem's sources from a cluster.

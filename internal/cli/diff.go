@@ -175,9 +175,11 @@ func (c *diffCommand) compare(ctx context.Context, in input) (_ comparison, fail
 	if err != nil {
 		return result, nil, err
 	}
-	outcome, err := task.Solve(ctx, in.last.matches())
-	if err != nil {
-		return result, nil, err
+	outcome := standingOutcome(mp, task)
+	if outcome == nil || c.previous.given() {
+		if outcome, err = task.Solve(ctx, in.last.matches()); err != nil {
+			return result, nil, err
+		}
 	}
 	result.Reason, result.Message = outcome.Reason, outcome.Message
 	if outcome.Reason == v1alpha1.ReasonInfeasible {

@@ -12,6 +12,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/cli/explain"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
@@ -33,6 +34,7 @@ func newExplainCommand(streams Streams) *cobra.Command {
 		Long: `For a problem whose demands cannot all be met, show which points compete for what,
 and the least changes that would end it. For one that is solved, show which bounds
 cost the most. Every figure comes from solving the changed problem on this machine.
+With loads, show the points that are nearest their limits, and the best total without loads.
 
 For a PodPlacement, say why pods wait or minimums are short, and what would mend it.`,
 		Example: `  kubectl matching explain on-call
@@ -56,7 +58,13 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 		return err
 	}
 	mp := in.problem
-	e, err := explain.New(ctx, task, mp.Status.Matches)
+	var e *explain.Explainer
+	hasLoads := problem.HasLoads(task.Spec)
+	if hasLoads {
+		e, err = explainerWithLoads(ctx, mp, task)
+	} else {
+		e, err = explain.New(ctx, task, mp.Status.Matches)
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %s", mp.Name, in.reword(err.Error()))
 	}
@@ -68,7 +76,7 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 	}
 
 	err = c.streams.write(func(out output) error {
-		fmt.Fprintf(out.data, "%s: %s: %s\n", words.Printable(mp.Name), e.Outcome.Reason, in.reword(e.Outcome.Message))
+		fmt.Fprintf(out.data, "%s: %s: %s\n", words.Printable(mp.Name), e.Outcome.Reason, printableLines(in.reword(e.Outcome.Message)))
 		if answer := e.Outcome.Answer; answer != nil && mp.Status.TotalCost != "" && mp.Status.TotalCost != answer.TotalCost {
 			fmt.Fprintf(out.data, "The published matching costs %s: it keeps pairs under spec.changeCost, or answers an earlier problem.\n",
 				words.Printable(mp.Status.TotalCost))
@@ -80,6 +88,8 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 		switch {
 		case e.Outcome.Answer != nil && len(pairs) > 0:
 			return printPrices(ctx, out.data, e, pairs, in.reword)
+		case hasLoads:
+			return printLoads(ctx, out.data, e, in.reword)
 		case e.Outcome.Reason == v1alpha1.ReasonSolved:
 			return printSavings(ctx, out.data, e, in.reword)
 		default:
@@ -90,9 +100,17 @@ func (c *explainCommand) run(ctx context.Context, args []string) error {
 		if len(pairs) > 0 {
 			c.streams.warn("a pair has no price while there is no matching")
 		}
-		return exitError(exitInfeasible)
+		return exitWithout(e.Outcome)
 	}
 	return err
+}
+
+// exitWithout ends a run that has shown an outcome with no matching.
+func exitWithout(outcome *report.Outcome) error {
+	if outcome.Reason == v1alpha1.ReasonInfeasible {
+		return exitError(exitInfeasible)
+	}
+	return exitError(exitFailed)
 }
 
 // printSome is printColumns for the first rows of a table that may be long.

@@ -2,7 +2,9 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/cli/plot"
@@ -39,7 +41,9 @@ func groupOf(side *problem.Side, point int) int {
 // markConflicts marks the points of a proof and those of its groups. A proof
 // shows one conflict, so it also marks the points that a best effort leaves short.
 func markConflicts(ctx context.Context, figure *plot.Figure, task *engine.Task, proof *solver.InfeasibleError) error {
-	outcome, err := task.WhatIf(func(spec *v1alpha1.MatchingProblemSpec) { spec.OnInfeasible = v1alpha1.InfeasibleBestEffort }).Solve(ctx, nil)
+	outcome, err := task.WhatIf(func(spec *v1alpha1.MatchingProblemSpec) {
+		spec.OnInfeasible, spec.Left.Loads, spec.Right.Loads = v1alpha1.InfeasibleBestEffort, nil, nil
+	}).Solve(ctx, nil)
 	if err != nil {
 		return err
 	}
@@ -75,4 +79,35 @@ func markUnmet(figure *plot.Figure, p *problem.Problem) {
 			}
 		}
 	}
+}
+
+// markOverloaded marks the point of a proof, if it is about one.
+func markOverloaded(figure *plot.Figure, proof *solver.LoadError) {
+	if proof.Fault == solver.FitsNowhere || proof.Fault == solver.PointAboveMax || proof.Fault == solver.PointBelowMin {
+		figure.Sides[proof.Side][proof.Point].Mark = plot.Short
+	}
+}
+
+// addLoads gives the figure a chart of each load, with the points that are nearest a limit on top.
+func addLoads(ctx context.Context, figure *plot.Figure, task *engine.Task, matches []v1alpha1.Match) error {
+	usages, err := task.Usage(ctx, matches)
+	for i := range usages {
+		u := &usages[i]
+		chart := plot.Chart{Title: fmt.Sprintf("%s of each %s point", u.Name, u.Side), Side: int(u.Side)}
+		for _, p := range fullestFirst(u) {
+			label := u.Format(p.Load)
+			if len(label) > 12 {
+				label = strconv.FormatFloat(p.Load, 'g', 6, 64)
+			}
+			if u.HasMax {
+				label += " of " + u.Format(p.Max)
+			}
+			if u.HasMin {
+				label += ", min " + u.Format(p.Min)
+			}
+			chart.Bars = append(chart.Bars, plot.Bar{Name: p.Name, Label: label, Load: p.Load, Min: p.Min, Max: p.Max, Broken: p.Broken})
+		}
+		figure.Loads = append(figure.Loads, chart)
+	}
+	return err
 }

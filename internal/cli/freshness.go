@@ -13,6 +13,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
 )
@@ -147,6 +148,10 @@ func judgeSuspended(ctx context.Context, mp *v1alpha1.MatchingProblem, task *eng
 	ready := currentOutcome(mp)
 	if ready.Status != metav1.ConditionTrue && ready.Reason != v1alpha1.ReasonInfeasible {
 		return verdict{}, nil
+	}
+	if problem.HasLoads(&mp.Spec) {
+		// Another search may better the matching of a spec that has not changed.
+		return verdict{unchecked: "it is suspended, and has loads"}, nil
 	}
 	outcome, err := task.Solve(ctx, mp.Status.Matches)
 	switch {

@@ -11,6 +11,7 @@ import (
 	"k8s.io/cli-runtime/pkg/genericclioptions"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/loads"
 	"github.com/mmdc-dev/matching-operator/internal/publish"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 )
@@ -76,8 +77,20 @@ func (c *getCommand) run(ctx context.Context, name string) error {
 		return err
 	}
 	mp := f.problem
-	if err := c.streams.write(func(out output) error { return format(out, []*v1alpha1.MatchingProblem{mp}) }); err != nil {
+	var usages []loads.Usage
+	var unmeasured error
+	if c.output.showsLoads(mp) {
+		usages, unmeasured = cluster.usage(ctx, mp)
+	}
+	err = c.streams.write(func(out output) error {
+		out.usages = map[*v1alpha1.MatchingProblem][]loads.Usage{mp: usages}
+		return format(out, []*v1alpha1.MatchingProblem{mp})
+	})
+	if err != nil {
 		return err
+	}
+	if unmeasured != nil {
+		c.streams.note("could not work out the loads: " + unmeasured.Error())
 	}
 	ready := currentOutcome(mp)
 	if mp.Status.PairCount != nil && (f.verdict.freshness != current || ready.Status != metav1.ConditionTrue) {

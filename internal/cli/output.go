@@ -17,6 +17,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/loads"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/table"
 	"github.com/mmdc-dev/matching-operator/internal/words"
@@ -29,6 +30,8 @@ type output struct {
 	notes io.Writer
 	// terminal says that data goes to a terminal.
 	terminal bool
+	// usages are the loads of the problems' points, which only a table shows.
+	usages map[*v1alpha1.MatchingProblem][]loads.Usage
 }
 
 type format func(output, []*v1alpha1.MatchingProblem) error
@@ -54,6 +57,11 @@ func (f *formatFlag) format() (format, error) {
 	return nil, fmt.Errorf("unknown output format %q; use table, csv, json or yaml", f.name)
 }
 
+// showsLoads holds if the format has a place for the loads of a problem's matching.
+func (f *formatFlag) showsLoads(mp *v1alpha1.MatchingProblem) bool {
+	return f.name == "table" && problem.HasLoads(&mp.Spec) && mp.Status.PairCount != nil
+}
+
 // summary returns a line on how a problem ended, or false if it has not ended
 // or ended in an error, which is reported apart.
 func summary(mp *v1alpha1.MatchingProblem) (string, bool) {
@@ -75,6 +83,7 @@ func printTable(out output, problems []*v1alpha1.MatchingProblem) error {
 		fmt.Fprint(out.data, gap)
 		shortfalls := mp.Status.Shortfalls
 		printMatches(out.data, mp)
+		printUsage(out.data, out.usages[mp], allPoints)
 		printColumns(out.data, [3]string{"SIDE", "POINT", "MISSING"}, len(shortfalls), func(i int) [3]string {
 			side := string(shortfalls[i].Side)
 			if shortfalls[i].Group {
@@ -113,7 +122,7 @@ func printMatches(w io.Writer, mp *v1alpha1.MatchingProblem) {
 
 // printColumns prints a table and an empty line, or nothing if it has no rows.
 // Unlike a tabwriter, it does not hold the rows in memory.
-func printColumns[Row [3]string | [4]string | [6]string](w io.Writer, header Row, rows int, row func(int) Row) {
+func printColumns[Row [3]string | [4]string | [6]string | [7]string](w io.Writer, header Row, rows int, row func(int) Row) {
 	if rows == 0 {
 		return
 	}

@@ -14,8 +14,8 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/cli/plot"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
-	"github.com/mmdc-dev/matching-operator/solver"
 )
 
 type plotCommand struct {
@@ -30,7 +30,8 @@ func newPlotCommand(streams Streams) *cobra.Command {
 		Use:   "plot (NAME | pp/NAME | -f FILE [NAME])",
 		Short: "Draw the points and pairs as SVG",
 		Long: `Draw the points where they lie, on a map's axes for Haversine, or in two columns if
-they have no coordinates. Points whose demand cannot be met are marked.
+they have no coordinates. Points whose demand cannot be met are marked. Each load gets a
+chart of its points against their limits.
 
 For a PodPlacement, draw the nodes by domain, with their pods.`,
 		Example: `  kubectl matching plot sites > sites.svg
@@ -58,33 +59,41 @@ func (c *plotCommand) run(ctx context.Context, args []string) error {
 	mp := in.problem
 
 	// The published matching is drawn if it is current, and else the one to come.
-	var proof *solver.InfeasibleError
+	var solved report.Outcome
 	figure, current := newFigure(task.Problem, mp.Status.Matches)
+	if problem.HasLoads(task.Spec) {
+		current = standingOutcome(mp, task) != nil
+	}
 	if ready := currentOutcome(mp); !current || ready == nil || ready.Status != metav1.ConditionTrue {
 		outcome, err := task.Solve(ctx, mp.Status.Matches)
 		if err != nil {
 			return err
 		}
-		if proof = outcome.Proof; proof == nil && outcome.Answer == nil {
+		if outcome.Reason != v1alpha1.ReasonInfeasible && outcome.Answer == nil {
 			return in.failure(outcome)
 		}
-		mp.Status = v1alpha1.MatchingProblemStatus{}
+		solved, mp.Status = *outcome, v1alpha1.MatchingProblemStatus{}
 		report.MarkOutcome(mp, outcome)
 		figure, _ = newFigure(task.Problem, mp.Status.Matches)
 	}
 	ready := currentOutcome(mp)
 	figure.Title, figure.Caption = mp.Name+": "+ready.Reason, in.reword(ready.Message)
 	figure.Geographic = mp.Spec.Cost.Metric == v1alpha1.MetricHaversine
-	if proof != nil {
-		if err := markConflicts(ctx, figure, task, proof); err != nil {
-			return err
-		}
-	} else {
+	switch {
+	case solved.Proof != nil:
+		err = markConflicts(ctx, figure, task, solved.Proof)
+	case solved.LoadProof != nil:
+		markOverloaded(figure, solved.LoadProof)
+	case solved.Reason != v1alpha1.ReasonInfeasible:
 		markUnmet(figure, task.Problem)
+		err = addLoads(ctx, figure, task, mp.Status.Matches)
+	}
+	if err != nil {
+		return err
 	}
 
 	err = c.write(func(w io.Writer) error { return plot.Write(w, figure) })
-	if err == nil && proof != nil {
+	if err == nil && solved.Reason == v1alpha1.ReasonInfeasible {
 		return exitError(exitInfeasible)
 	}
 	return err

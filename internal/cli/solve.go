@@ -11,6 +11,8 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/loads"
+	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
@@ -20,10 +22,11 @@ type solveCommand struct {
 	local   localFlags
 	output  formatFlag
 	kubectl *genericclioptions.ConfigFlags
+	usages  map[*v1alpha1.MatchingProblem][]loads.Usage
 }
 
 func newSolveCommand(streams Streams) *cobra.Command {
-	c := &solveCommand{streams: streams, kubectl: genericclioptions.NewConfigFlags(true)}
+	c := &solveCommand{streams: streams, kubectl: genericclioptions.NewConfigFlags(true), usages: map[*v1alpha1.MatchingProblem][]loads.Usage{}}
 	cmd := &cobra.Command{
 		Use:   "solve (-f FILE... | --left FILE --right FILE | --matrix FILE | --pairs FILE | --choices FILE)",
 		Short: "Solve MatchingProblems or tables without a cluster, or preview a PodPlacement",
@@ -41,6 +44,10 @@ otherwise 3 if any was infeasible.`,
   # Give each site its nearest region, ten at most to one, and save it for a spreadsheet
   kubectl matching solve --left sites.csv --right regions.csv --metric Haversine \
     --right-demand 0 --right-capacity 10 -o csv > matching.csv
+
+  # Give each shard one worker, and keep the sum of the shards' sizes within each worker's memory
+  kubectl matching solve --left shards.csv --right workers.csv --default-cost 0 --left-capacity 1 \
+    --right-demand 0 --right-load size --right-load-max memory --right-load-balance size
 
   # Keep to an earlier matching, as far as ties and spec.changeCost allow
   kubectl matching solve -f problem.yaml --previous matching.csv
@@ -112,7 +119,11 @@ func (c *solveCommand) run(ctx context.Context) error {
 	}
 
 	if len(problems) > 0 {
-		if err := c.streams.write(func(out output) error { return format(out, problems) }); err != nil {
+		err := c.streams.write(func(out output) error {
+			out.usages = c.usages
+			return format(out, problems)
+		})
+		if err != nil {
 			return err
 		}
 	}
@@ -149,9 +160,12 @@ func (c *solveCommand) solve(ctx context.Context, in input) (*report.Outcome, er
 	if err != nil {
 		return nil, err
 	}
-	if outcome.Reason == v1alpha1.ReasonInfeasible {
+	if outcome.Reason == v1alpha1.ReasonInfeasible || (outcome.Answer != nil && problem.HasLoads(task.Spec)) {
 		outcome.Message = in.reword(outcome.Message)
 	}
 	report.MarkOutcome(in.problem, outcome)
-	return outcome, nil
+	if outcome.Answer != nil && c.output.showsLoads(in.problem) {
+		c.usages[in.problem], err = task.Usage(ctx, outcome.Answer.Matches)
+	}
+	return outcome, err
 }

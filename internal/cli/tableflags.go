@@ -35,6 +35,7 @@ type tableFlags struct {
 	words  map[string]string
 
 	aims     aimFlags
+	loads    [2]loadFlags
 	oneToOne bool
 	// keep is for a command that needs the tables themselves.
 	keep bool
@@ -78,6 +79,9 @@ func (f *tableFlags) addTo(flags *pflag.FlagSet) {
 	set.Func("timeout", "give up a solve after this `duration`, such as 30s", f.setTimeout)
 	set.BoolVar(&f.oneToOne, "one-to-one", false, "give each point one partner, but for the surplus of the larger side")
 	f.aims.addTo(set, &f.spec)
+	f.loads[solver.Left].addTo(set, solver.Left)
+	f.loads[solver.Right].addTo(set, solver.Right)
+	set.Func("effort", "with loads, multiply the work of the search by this `number` (default 1, about five seconds)", setEffort(&f.spec.Effort))
 	flags.AddFlagSet(set)
 }
 
@@ -183,6 +187,9 @@ func (f *tableFlags) check() error {
 		if given(need[0]) && !given(need[1]) {
 			return fmt.Errorf("--%s needs --%s", need[0], need[1])
 		}
+	}
+	if given("effort") && !given("left-load") && !given("right-load") {
+		return errors.New("--effort needs --left-load or --right-load; without loads, every answer is optimal")
 	}
 	switch costTables := given("matrix") || given("pairs") || given("choices"); {
 	case !costTables && given("cost-words"):

@@ -55,6 +55,11 @@ func (f *tableFlags) read(streams Streams, name string) (input, error) {
 	mp := &v1alpha1.MatchingProblem{Spec: f.spec}
 	mp.APIVersion, mp.Kind, mp.Name = v1alpha1.GroupVersion.String(), v1alpha1.MatchingProblemKind, name
 	f.aims.applyTo(&mp.Spec)
+	for i, side := range []*v1alpha1.Side{&mp.Spec.Left, &mp.Spec.Right} {
+		if side.Loads, err = f.loads[i].loads(); err != nil {
+			return input{}, err
+		}
+	}
 	if f.oneToOne {
 		mp.Spec.Left.Capacity, mp.Spec.Right.Capacity = new(int32(1)), new(int32(1))
 	}

@@ -10,6 +10,8 @@ var (
 	leadingField = regexp.MustCompile(`\Aspec\.(?:cost\.)?(left|right|matrix|pairs|choices|forbid|require)(?:\.pointsFrom|From)\[\d+\](\.configMap\.columns)?: `)
 	// quotedText is a user's, and stays as it is.
 	quotedText = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
+	// loadField is a load, or a field of one.
+	loadField = regexp.MustCompile(`spec\.(left|right)\.loads\[\d+\](?:\.(?:amount|name|(min|max)))?`)
 
 	columnFlags = map[string]string{"pairs": "--pair-columns", "choices": "--choice-columns", "forbid": "--forbid-columns", "require": "--require-columns"}
 )
@@ -33,6 +35,7 @@ var flagWords = []string{
 	"spec.cost.expression", "--cost-expression", "spec.cost.metric", "--metric", "spec.cost: ", "", "spec: ", "",
 	"spec.forbidFrom", "--forbid", "spec.forbid", "--forbid", "spec.requireFrom", "--require", "spec.require", "--require",
 	"spec.allow", "--allow", "spec.timeout", "--timeout", "spec.maxPerPair", "--max-per-pair",
+	"spec.onInfeasible: FairShare", "--fair-share", "spec.objective", "--objective", "spec.effort", "--effort",
 }
 
 // InFlags rewords a message for someone who gave tables and flags, and so has no spec.
@@ -55,18 +58,25 @@ func InFlags(message string, ownBounds [2]bool) string {
 			}
 			pairs = append(pairs, "the "+bound+" in spec."+side, setting, "spec."+side+"."+bound, flag)
 		}
+		pairs = append(pairs, "spec."+side+".balance", "--"+side+"-balance", "spec."+side+".loads", "--"+side+"-load")
 		pairs = append(pairs, "spec."+side+".pointsFrom[].configMap.nameColumn", "--"+side+"-name-column", "to spec."+side, "to --"+side, "spec."+side, "the "+side+" side")
 	}
 	specific := strings.NewReplacer("SIDE", table, "COLUMNS", columnFlags[table])
 	for _, text := range flagWords {
 		pairs = append(pairs, specific.Replace(text))
 	}
-	reword := strings.NewReplacer(pairs...)
+	replacer := strings.NewReplacer(pairs...)
+	reword := func(text string) string { return replacer.Replace(loadField.ReplaceAllStringFunc(text, loadFlag)) }
 	var text strings.Builder
 	end := 0
 	for _, quoted := range quotedText.FindAllStringIndex(message, -1) {
-		text.WriteString(reword.Replace(message[end:quoted[0]]) + message[quoted[0]:quoted[1]])
+		text.WriteString(reword(message[end:quoted[0]]) + message[quoted[0]:quoted[1]])
 		end = quoted[1]
 	}
-	return text.String() + reword.Replace(message[end:])
+	return text.String() + reword(message[end:])
+}
+
+func loadFlag(field string) string {
+	found := loadField.FindStringSubmatch(field)
+	return strings.TrimSuffix("--"+found[1]+"-load-"+found[2], "-")
 }

@@ -72,7 +72,7 @@ func (e *Explainer) without(pairs ...solver.Pair) edit {
 type PairPrice struct {
 	// Now and Then are sentences: how things stand, and what would change.
 	Now, Then string
-	// Dropped and Added are the fewest changes that lead to the new optimum.
+	// Dropped and Added lead to the new matching. Without loads, they are the fewest that do.
 	Dropped, Added []v1alpha1.Match
 }
 
@@ -110,10 +110,14 @@ func (e *Explainer) Price(ctx context.Context, pair solver.Pair) (*PairPrice, er
 		// The message starts with a field, which for this pair is not in the spec.
 		_, cause, _ := strings.Cut(outcome.Message, ": ")
 		price.Then = fmt.Sprintf("%s is not possible: %s.", doing, cause)
+	case problem.HasLoads(e.Spec) && outcome.Reason != v1alpha1.ReasonInfeasible:
+		price.Then = found(doing, outcome)
 	case outcome.Answer == nil:
 		price.Then = doing + " would leave no matching. " + outcome.Message
 	default:
 		price.Then = doing + " would " + e.effect(outcome.Answer) + "."
+	}
+	if outcome.Answer != nil {
 		price.Dropped, price.Added = missing(base.Matches, outcome.Answer.Matches), missing(outcome.Answer.Matches, base.Matches)
 	}
 	return price, nil

@@ -19,6 +19,8 @@ type Figure struct {
 	Quantities []int
 	// Geographic says that coordinates are [latitude, longitude] in degrees.
 	Geographic bool
+	// Loads are drawn below the pairs.
+	Loads []Chart
 }
 
 // Point is a point of either side.
@@ -83,7 +85,13 @@ func Write(w io.Writer, f *Figure) error {
 	caption := append(wrap(f.Caption, 6), notes...)
 	top := 76 + lineHeight*float64(len(caption))
 
-	c := newCanvas(w, f.Title, top+l.height())
+	bottom := top + l.height()
+	height := bottom
+	for i := range f.Loads {
+		height += f.Loads[i].height()
+	}
+
+	c := newCanvas(w, f.Title, height)
 	c.heading(f.Title, caption)
 	s.legend(c, top-16)
 	c.group(fmt.Sprintf(`transform="translate(0 %g)"`, top), func() {
@@ -96,6 +104,10 @@ func Write(w io.Writer, f *Figure) error {
 		f.drawPoints(c, l, s)
 		l.names(c, s)
 	})
+	for i := range f.Loads {
+		f.Loads[i].draw(c, bottom)
+		bottom += f.Loads[i].height()
+	}
 	return c.close()
 }
 
