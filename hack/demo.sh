@@ -20,7 +20,7 @@ matches+='{{range .status.matches}}{{printf "  %-14s %-16s %s\n" .left .right .c
 message='{{range .status.conditions}}{{if eq .type "Ready"}}  {{.message}}{{"\n"}}{{end}}{{end}}'
 
 show kubectl apply -k config/samples
-show kubectl wait --for=condition=Ready --timeout=60s mp/couriers mp/papers mp/regions mp/reviewers mp/shards mp/transport
+show kubectl wait --for=condition=Ready --timeout=60s mp/couriers mp/papers mp/regions mp/reviewers mp/shards mp/shards-by-size mp/transport
 show kubectl wait --for=condition=Stalled --timeout=60s mp/on-call
 show kubectl get mp
 

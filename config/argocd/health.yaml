@@ -23,8 +23,8 @@ data:
     if obj.spec.suspend then
       return {status = "Suspended", message = "spec.suspend is true."}
     end
-    -- The status of Ready decides, whatever the reason: Publishing is Unknown, and
-    -- SourceForbidden, InvalidOutput and OutputConflict are False.
+    -- The status of Ready decides, whatever the reason: Feasible is True, Publishing is Unknown,
+    -- and NoMatchingFound, SourceForbidden, InvalidOutput and OutputConflict are False.
     local health = {True = "Healthy", False = "Degraded", Unknown = "Progressing"}
     return {status = health[ready.status], message = ready.reason .. ": " .. ready.message}
   resource.customizations.health.mmdc.dev_PodPlacement: *health

@@ -30,7 +30,7 @@ func TestSamplesThroughKubectl(t *testing.T) {
 	}
 
 	kubectl("apply -k ../../config/samples")
-	kubectl("wait --for=condition=Ready --timeout=1m mp/couriers mp/papers mp/regions mp/reviewers mp/shards mp/transport")
+	kubectl("wait --for=condition=Ready --timeout=1m mp/couriers mp/papers mp/regions mp/reviewers mp/shards mp/shards-by-size mp/transport")
 	kubectl("wait --for=condition=Stalled --timeout=1m mp/on-call")
 
 	table := regexp.MustCompile(` +`).ReplaceAllString(kubectl("get mmdc"), " ")
@@ -41,13 +41,14 @@ func TestSamplesThroughKubectl(t *testing.T) {
 		"papers True Solved 5 6 12 7.65 ",
 		"reviewers True Solved 4 4 8 5.7 ",
 		"shards True Solved 8 5 16 9 ",
+		"shards-by-size True Solved 7 4 14 7 ",
 		"transport True Solved 2 3 4 502.5 ",
 	} {
 		if !strings.Contains(table, row) {
 			t.Errorf("no %q in:\n%s", row, table)
 		}
 	}
-	if again := kubectl("apply -k ../../config/samples"); strings.Count(again, "unchanged") != 8 {
+	if again := kubectl("apply -k ../../config/samples"); strings.Count(again, "unchanged") != 9 {
 		t.Errorf("applying again:\n%s", again)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 
 	"github.com/spf13/pflag"
 
@@ -122,7 +121,7 @@ func overColumn(value string, side solver.Side) string {
 	if value == "base" || !bareWord.MatchString(value) {
 		return value
 	}
-	return fmt.Sprintf("quantity(%s.labels[%s])", side, strconv.Quote(value))
+	return fmt.Sprintf("quantity(%s.labels['%s'])", side, value)
 }
 
 func setEffort(field **float64) func(string) error {

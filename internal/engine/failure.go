@@ -61,6 +61,9 @@ func (t *Task) locate(e *solver.InputError) error {
 		inFields := strings.NewReplacer("MaxPerPair", "spec.maxPerPair", "FairShare", "spec.onInfeasible FairShare",
 			"WorstPair", "spec.objective "+string(t.Spec.Objective), "LeftBalance", "spec.left.balance", "RightBalance", "spec.right.balance")
 		return problem.Invalid(problem.SpecPath.Child("algorithm"), "%s", inFields.Replace(e.Reason))
+	case e.Field == "Loads":
+		// What does not go with loads was refused before, which leaves their size.
+		return problem.TooLarge(problem.SpecPath, "loads %s; list fewer in spec.cost.pairsFrom", e.Reason)
 	case e.Field == "MaxPerPair":
 		return problem.Invalid(problem.MaxPerPairPath, "%s", e.Reason)
 	case side != nil && e.Index >= 0:

@@ -18,7 +18,7 @@ const (
 	// maxStored is the most amounts that are stored although a formula could give them.
 	maxStored = 1 << 22
 	// maxPairs bounds the pairs whose amounts are worked out one by one.
-	maxPairs = 2_000_000_000
+	maxPairs = 1 << 30
 	// tabledPerPoint bounds the work on the tables of a formula.
 	tabledPerPoint = 64
 )

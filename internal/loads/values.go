@@ -10,6 +10,7 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/expression"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/words"
+	"github.com/mmdc-dev/matching-operator/solver"
 )
 
 // scope is the problem that expressions are evaluated on.
@@ -99,7 +100,11 @@ func (r *resolved) interpret(left, right int) (float64, error) {
 }
 
 func (r *resolved) blame(left, right int, cause error) error {
-	return problem.Invalid(r.path.Child("amount"), "for %s with %s: %s", words.Quote(r.points[0][left].Name), words.Quote(r.points[1][right].Name), advise(cause))
+	text := advise(cause)
+	if r.amount.ReadsBase && r.bases.At(left, right) < 0 {
+		text += "; to leave out the pairs whose base is negative, set spec.allow to 'base >= 0.0'"
+	}
+	return problem.Invalid(r.path.Child("amount"), "for %s: %s", r.problem.QuotePair(solver.Pair{Left: left, Right: right}), text)
 }
 
 // advise words an error, with the cause of a missing label that its usual advice would hide.

@@ -25,6 +25,9 @@ const (
 
 	onePair = `left: {}, right: {}, cost: {pairs: [{left: a, right: b, cost: 1}]}`
 	noPair  = `left: {points: [{name: a}]}, right: {}`
+	// Only a digit that is too fine to count keeps a from p, so the search proves nothing.
+	hairline = `left: {capacity: 1, points: [{name: a}]}, cost: {matrix: [[0, 1]]}, right: {demand: 0, points: [{name: p, labels: {max: "0.3"}},` +
+		` {name: q, labels: {max: "%s"}}], loads: [{name: size, amount: "0.30000000000000004", max: right.labels.max}]}`
 	anyPods = `podSelector: {matchLabels: {app: web}}`
 )
 
@@ -98,6 +101,8 @@ func TestStatesThatLast(t *testing.T) {
 	}{
 		{problemKind, onePair, current("Solved")},
 		{problemKind, noPair + ", onInfeasible: BestEffort", current("PartlyMatched")},
+		{problemKind, fmt.Sprintf(hairline, "1"), current("Feasible")},
+		{problemKind, fmt.Sprintf(hairline, "0"), failed("NoMatchingFound")},
 		{problemKind, noPair, failed("Infeasible")},
 		{problemKind, onePair + ", forbid: [{left: x, right: b}]", failed("InvalidSpec")},
 		{problemKind, "left: {}, right: {}, cost: {pairsFrom: [{configMap: {name: gone, key: k}}]}", failed("SourceNotFound")},

@@ -139,3 +139,23 @@ func TestQuantitiesAreShown(t *testing.T) {
 		t.Error("a quantity is not written on its line")
 	}
 }
+
+func TestChartsOfLoads(t *testing.T) {
+	const name = `</text><script>&"`
+	few := Chart{Title: name, Bars: []Bar{{Name: name, Label: "5 of 4", Load: 5, Min: 1, Max: 4, Broken: true}, {Name: "idle"}}}
+	many := Chart{Title: "many", Side: 1, Bars: make([]Bar, 5000)}
+	many.Bars[0] = Bar{Name: "fullest", Load: 1e308}
+	svg := draw(t, &Figure{Loads: []Chart{few, many, {Title: "empty"}}})
+	if !svg.says(name) || !svg.says("5 of 4") || !svg.says("fullest") || !svg.says("many (240 of 5000 points, at even steps)") {
+		t.Errorf("got %+v", svg)
+	}
+	for color, want := range map[string]int{markColors[Short]: 1, gridColor: 1, sideColors[1]: maxBars} {
+		got := 0
+		for _, chart := range svg.all(func(e element) bool { return e.Class == "load" }) {
+			got += len(chart.all(func(e element) bool { return e.XMLName.Local == "rect" && e.Fill == color }))
+		}
+		if got != want {
+			t.Errorf("%d bars of the colour %s, want %d", got, color, want)
+		}
+	}
+}
