@@ -29,7 +29,7 @@ func TestREADMECreatesTheProblemOfItsPicture(t *testing.T) {
 
 func TestPagesShowWhatCommandsPrint(t *testing.T) {
 	t.Chdir("../..")
-	for _, page := range []string{"cli", "objectives", "recipes", "sample-papers", "sample-shards", "sample-sites"} {
+	for _, page := range []string{"cli", "loads", "objectives", "recipes", "sample-papers", "sample-shards", "sample-shards-by-size", "sample-sites"} {
 		text, err := os.ReadFile("docs/" + page + ".md")
 		shown := transcript.FindAllStringSubmatch(strings.ReplaceAll(string(text), "\\\n", ""), -1)
 		if err != nil || shown == nil {
