@@ -98,7 +98,7 @@ func withSpec(fields string) string { return header + "spec: {" + fields + "}\n"
 func TestErrors(t *testing.T) {
 	const sides = "left: {}, right: {}, "
 	tests := []struct{ text, want string }{
-		{withSpec("left: {demnd: 1}, right: {}"), "m: spec.left.demnd: unknown field; the fields here are balance, capacity, demand, groups, points"},
+		{withSpec("left: {demnd: 1}, right: {}"), "m: spec.left.demnd: unknown field; the fields here are balance, capacity, demand, groups, loads, points"},
 		{withSpec("left: {pointsFrom: [{pods: {gracePeriod: 2d}}]}, right: {}"), "m: spec.left.pointsFrom[0].pods.gracePeriod: must be a duration"},
 		{withSpec("left: {}"), "m: spec.right: is required"},
 		{withSpec(afterSample("{name: off}")), "m: spec.left.points[70].name: must be text, not false; YAML reads an unquoted"},
@@ -176,13 +176,18 @@ func TestScreenKnowsTheSchemaOfListItems(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	repeatedInMatching := map[string]bool{"give exactly one of configMap, nodes, pods and objects": true, "must not exceed capacity": true}
+	repeatedInMatching := map[string]bool{
+		"give exactly one of configMap, nodes, pods and objects": true, "must not exceed capacity": true, "give min, max or balance": true,
+	}
 	var visit func(path string, s *structural.Structural, inList bool)
 	visit = func(path string, s *structural.Structural, inList bool) {
 		var rest structural.ValueValidation
 		if s.ValueValidation != nil && !s.XIntOrString {
 			rest = *s.ValueValidation
 			rest.Required, rest.Minimum, rest.Maximum, rest.MinLength, rest.MaxLength, rest.Format, rest.Pattern = nil, nil, nil, nil, nil, "", ""
+		}
+		if !inList && rest.MaxItems != nil && *rest.MaxItems < sampleLength {
+			rest.MaxItems = nil // The sample of a list that is too long is too long itself.
 		}
 		if (inList || s.Items != nil) && (!reflect.ValueOf(rest).IsZero() || s.Default.Object != nil || s.Nullable) {
 			t.Errorf("%s has a keyword that the screen does not know", path)
