@@ -5,6 +5,7 @@ package linear
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 )
@@ -103,6 +104,12 @@ func (p *Program) Counts() int { return p.loads[0] }
 
 // Load returns the constraint on one load of a point.
 func (p *Program) Load(load, point int) int { return p.loads[load] + point }
+
+// LoadOf returns the load that a constraint on one belongs to.
+func (p *Program) LoadOf(constraint int) int {
+	next, _ := slices.BinarySearch(p.loads, constraint+1)
+	return next - 1
+}
 
 // Shortfall returns the constraint on the total shortfall.
 func (p *Program) Shortfall() int { return p.shortfall }

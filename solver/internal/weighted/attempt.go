@@ -16,8 +16,6 @@ const (
 	maxBranched = 1 << 14
 	// smallCore is a number of pairs that a core may have in any case.
 	smallCore = 1 << 15
-	// maxBelieved is the most entries of a core that belief propagation is tried on.
-	maxBelieved = 1 << 17
 )
 
 // attempt is the work on one aim.
@@ -216,64 +214,6 @@ func (r *relaxation) scale() float64 {
 	}
 	slices.Sort(gaps)
 	return gaps[len(gaps)/2]
-}
-
-// descend runs the local search under a goal until that is at most enough, and takes what it
-// finds as the best matching.
-func (a *attempt) descend(g goal, enough float64, patience int) (found bool) {
-	if a.relaxed == nil || a.err != nil {
-		return false
-	}
-	l := newLocal(a.relaxed, g, &a.random, enough)
-	if a.best != nil && a.best.keeps(a.aim) {
-		l.start(l.values(a.best.pairs), firm)
-	}
-	if a.goal.keep > 0 && l.foundValue > enough {
-		l.start(l.values(a.Kept.Entries()), slight)
-		a.share(50, func() { l.repair(2 * brief); l.run(1) })
-	}
-	if before := l.foundValue; before > enough {
-		l.start(a.rounded(), 1)
-		small := len(l.entries) <= maxBelieved
-		if !small {
-			// All the work so far is lost unless this ends.
-			a.overdraw(func() { l.repair(min(patience, 10*brief) * 4) })
-		} else if patience == endless {
-			a.share(20, func() { l.run(patience) })
-			a.share(70, func() { a.restart(l) })
-		} else {
-			a.share(75, func() { l.run(patience) })
-		}
-		if l.found != nil && (small || l.foundValue == before) {
-			l.start(l.found, firm)
-		}
-		l.run(patience)
-	}
-	if l.found != nil {
-		a.best = a.measure(l.pairs(l.found))
-	}
-	return l.found != nil
-}
-
-// restart runs short searches from values that belief propagation draws, if there is time for a few.
-func (a *attempt) restart(l *local) {
-	b := &beliefs{relaxation: a.relaxed, random: &a.random, reduced: l.reduced}
-	for !l.finished() {
-		// The temperature is about what the best matching loses on each of its pairs.
-		temperature := b.stiffness / 32
-		if gap := l.foundValue - l.bound(); l.found != nil && gap > 0 {
-			temperature = gap / float64(len(l.pairs(l.found))+1)
-		}
-		x := b.draw(temperature * (P[25] + a.random.unit()*P[33]))
-		if x == nil {
-			return
-		}
-		l.start(x, 0.5)
-		l.run(brief / 4)
-		if Debug > 0 {
-			dbg("bp t %.3f -> %.0f/%d best %.0f at %.2f", temperature, l.value, l.broken, l.foundValue, float64(a.spent)/1e9)
-		}
-	}
 }
 
 // branch tries to prove that no matching of the aim is below a value, or to find one. Under

@@ -4,7 +4,8 @@
 //	search.go      the aims in turn, and what is kept of an earlier matching
 //	balance.go     the peaks
 //	greedy.go      a first matching, where one is easy to find
-//	attempt.go     one aim: its relaxation, a rounding of that, and the local search
+//	attempt.go     one aim, and the column generation for it
+//	improve.go     where its local search starts from
 //	pricing.go     a pass over all pairs, for a bound and for the pairs worth having
 //	shortlist.go   the cheapest columns of a row, within its limits
 //	pool.go        a bound from the room of many points together

@@ -12,23 +12,24 @@ import (
 // packing is a set of pairs that breaks no upper end of an aim, beyond what its required ones do.
 type packing struct {
 	aim    *linear.Aim
+	even   bool
 	sums   []int64
 	limits map[int]int64
 	byRow  [][]cost.Entry
 	terms  []linear.Term
 }
 
-// greedy takes the earlier pairs that still fit, and then meets the demands of the rows, the
-// largest first. Each takes its cheapest partners or, if loads are balanced, the least loaded.
-// It looks at no other demand and at no minimum.
-func (s *search) greedy(aim *linear.Aim) *matching {
-	p := &packing{aim: aim, sums: make([]int64, aim.Listed()), limits: map[int]int64{}, byRow: make([][]cost.Entry, aim.Costs.Rows)}
+// greedy takes the given pairs as far as they fit, and then meets the demands of the rows, the
+// largest first. Each takes its cheapest partners or, if even, the least loaded. It heeds no other
+// demand and no minimum, and returns nil unless the outcome is a matching of the aim.
+func (s *search) greedy(aim *linear.Aim, given cost.List, even bool) *matching {
+	p := &packing{aim: aim, even: even, sums: make([]int64, aim.Listed()), limits: map[int]int64{}, byRow: make([][]cost.Entry, aim.Costs.Rows)}
 	for _, e := range aim.Required.Entries() {
 		p.add(e, true)
 	}
 	rows := largestFirst(aim.Program)
 	for _, row := range rows {
-		for _, e := range s.Kept.Row(int(row)) {
+		for _, e := range given.Row(int(row)) {
 			p.add(e, false)
 		}
 	}
@@ -46,7 +47,10 @@ func (s *search) greedy(aim *linear.Aim) *matching {
 			}
 		}
 	}
-	return s.measure(slices.Concat(p.byRow...))
+	if m := s.measure(slices.Concat(p.byRow...)); m.keeps(aim) {
+		return m
+	}
+	return nil
 }
 
 // largestFirst orders the rows by their shares of the loads that have sizes.
@@ -98,9 +102,8 @@ func (p *packing) sum(constraint int) int64 {
 
 // rate returns a value for each pair of a line, which is infinite for most that do not fit.
 func (p *packing) rate(values []float64, row int, line *linear.Line) []float64 {
-	aim := p.aim
+	aim, even := p.aim, p.even
 	values = values[:len(line.Cols)]
-	even := slices.ContainsFunc(aim.Loads, func(load linear.Load) bool { return load.Side == linear.Cols && load.Shares != nil })
 	for i, col := range line.Cols {
 		k := aim.Point(linear.Cols, int(col))
 		switch values[i] = 0; {

@@ -18,8 +18,9 @@ type relaxation struct {
 	least, most []int32
 	x, y        []float64
 	stiffness   float64
-	// margin is how many average amounts are left free at the ends of each load.
-	margin float64
+	// margins, unless nil, holds what is left free at the ends of each constraint.
+	margins []float64
+
 	*tableau
 }
 
@@ -115,10 +116,9 @@ func (r *relaxation) load() {
 			continue
 		}
 		l := line{int32(i), int32(first), int32(len(r.weights)), float64(k.Lo - least), float64(k.Hi - least)}
-		if r.margin > 0 && least < most && r.isLoad(i) {
-			margin := min(r.margin*float64(most-least)/float64(l.last-l.first), (l.hi-l.lo)/100)
-			if l.hi -= margin; k.Lo > 0 {
-				l.lo += margin
+		if r.margins != nil && r.margins[i] > 0 {
+			if l.hi -= r.margins[i]; k.Lo > 0 {
+				l.lo += r.margins[i]
 			}
 		}
 		r.lines = append(r.lines, l)

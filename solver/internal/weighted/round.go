@@ -83,6 +83,7 @@ func (r *relaxation) dive() *relaxation {
 	}
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(sizes[b], sizes[a]), cmp.Compare(a, b)) })
 	d.meter.spent += 400 * len(order)
+	d.margins = r.spareRoom()
 	sums := d.fixedSums()
 	for _, share := range []int{200, 50, 16, 6, 3, 2}[:int(P[19])] {
 		for _, above := range []float64{0.9, 0.5, 0.3} {
@@ -92,13 +93,39 @@ func (r *relaxation) dive() *relaxation {
 				}
 			}
 		}
-		d.margin = P[18]
 		p := d.solve(int(P[21]), math.Inf(1), 0)
 		if Debug > 0 {
 			dbg("dive free %d value %.0f unmet %.0f at %.2f", len(d.free), p.value, p.unmet, float64(d.meter.spent)/1e9)
 		}
 	}
 	return d
+}
+
+// spareRoom returns a margin for each load, into which the last rounding can spill: a quarter of
+// an average amount, and of the room that its points have on average.
+func (r *relaxation) spareRoom() []float64 {
+	type total struct{ amount, units, room, points float64 }
+	totals, margins := make([]total, len(r.aim.Loads)), make([]float64, len(r.constraints))
+	for i := range r.constraints {
+		if k := &r.constraints[i]; r.isLoad(i) {
+			t, sum := &totals[r.aim.LoadOf(k.id)], 0.0
+			for _, e := range r.entriesOf(k) {
+				sum, t.units = sum+float64(float64(e.amount)*r.x[e.variable]), t.units+r.x[e.variable]
+			}
+			room := float64(k.Hi) - sum
+			if k.Lo > 0 {
+				room = min(room, sum-float64(k.Lo))
+			}
+			t.amount, t.room, t.points = t.amount+sum, t.room+min(room, sum), t.points+1
+		}
+	}
+	for i := range r.constraints {
+		if k := &r.constraints[i]; r.isLoad(i) {
+			t := totals[r.aim.LoadOf(k.id)]
+			margins[i] = min(t.amount/(t.units+1), t.room/t.points, float64(k.Hi-k.Lo)/25) / 4
+		}
+	}
+	return margins
 }
 
 // fixedSums returns what the variables that are fixed add to each constraint.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 	"github.com/mmdc-dev/matching-operator/solver/internal/linear"
@@ -111,7 +112,8 @@ func (s *search) tieBreak() float64 {
 
 // find looks for any matching of an aim, near the earlier one, or for a proof that there is none.
 func (s *search) find(aim *linear.Aim, patience int) (found bool, proof *linear.Proof) {
-	if m := s.greedy(aim); m != nil && m.keeps(aim) {
+	even := slices.ContainsFunc(s.Loads, func(load linear.Load) bool { return load.Side == linear.Cols && load.Shares != nil })
+	if m := s.greedy(aim, s.Kept, even); m != nil {
 		s.best = m
 		return true, nil
 	}
@@ -129,7 +131,7 @@ func (s *search) find(aim *linear.Aim, patience int) (found bool, proof *linear.
 		return false, a.proof
 	}
 	if s.complete {
-		if s.share(20, func() { found = a.descend(g, math.MaxFloat64, brief) }); found {
+		if s.share(20, func() { found = a.improve(g, math.MaxFloat64, brief) }); found {
 			return true, nil
 		}
 		if s.share(50, func() { proof, found = a.branch(1) }); found {
@@ -138,7 +140,7 @@ func (s *search) find(aim *linear.Aim, patience int) (found bool, proof *linear.
 			return false, proof
 		}
 	}
-	return a.descend(g, math.MaxFloat64, patience), nil
+	return a.improve(g, math.MaxFloat64, patience), nil
 }
 
 func (s *search) leastShortfall() {
@@ -166,7 +168,7 @@ func (a *attempt) settle(g goal, bound float64, value func() int64) (proof *line
 	open := func() bool { return proof == nil && float64(value()) > bound }
 	round := func(patience, searching, branching int) {
 		if open() {
-			a.share(searching, func() { a.descend(g, bound+0.25, patience) })
+			a.share(searching, func() { a.improve(g, bound+0.25, patience) })
 		}
 		if open() && branching > 0 {
 			a.share(branching, func() { proof, _ = a.branch(value()) })
@@ -218,7 +220,7 @@ func (s *search) leastCost(aim *linear.Aim) {
 		s.best = nearest
 	case proven:
 		optimum := s.best
-		if s.share(20, func() { a.descend(goal{cost: 1, keep: s.tieBreak()}, math.Inf(-1), brief) }); s.best.cost > optimum.cost {
+		if s.share(20, func() { a.improve(goal{cost: 1, keep: s.tieBreak()}, math.Inf(-1), brief) }); s.best.cost > optimum.cost {
 			s.best = optimum
 		}
 	}
@@ -236,7 +238,7 @@ func (s *search) keepMost(aim *linear.Aim) {
 	g := goal{cost: 1, keep: float64(4*(highest-lowest)) + 1}
 	s.share(50, func() { a = s.relax(aim, g, math.Inf(1)) })
 	before := s.best
-	a.descend(g, a.bound+0.5, brief)
+	a.improve(g, a.bound+0.5, brief)
 	// An earlier matching that still holds gives way only to a cheaper one.
 	if before.kept == len(before.pairs) && before.kept == len(s.Kept.Entries()) && s.best.cost >= before.cost {
 		s.best = before
