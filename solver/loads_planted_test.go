@@ -5,15 +5,11 @@ import (
 	"flag"
 	"math"
 	"testing"
-	"time" //DBG
-	"fmt" //DBG
 
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
 var plantedSeeds = flag.Int("planted-seeds", 40, "how many larger random problems with loads to solve")
-var from = flag.Int("from", 0, "") //DBG
-var eff = flag.Float64("eff", 0.02, "") //DBG
 
 // planted returns a problem whose loads are drawn around a matching, or nil.
 func (d dice) planted(t *testing.T) (*solver.Problem, []solver.Pair) {
@@ -54,7 +50,6 @@ func (d dice) planted(t *testing.T) (*solver.Problem, []solver.Pair) {
 func TestLoadsAroundAKnownMatching(t *testing.T) {
 	solved := 0
 	for seed := range *plantedSeeds {
-		if seed < *from { continue } //DBG
 		d := newDice(seed)
 		p, pairs := d.planted(t)
 		if p == nil {
@@ -62,9 +57,7 @@ func TestLoadsAroundAKnownMatching(t *testing.T) {
 		}
 		s, _ := rate(p, tabulate(p), pairs)
 		known := standingOf(p, pairs, s)
-		t0 := time.Now() //DBG
-		r, err := solver.Solve(t.Context(), p, solver.Options{Effort: *eff})
-		{ desc := ""; for _, l := range p.Loads { desc += fmt.Sprintf(" [%v sz%v min%v max%v bal%v]", l.Side, l.Sizes != nil, l.Min != nil, l.Max != nil, l.Balance) }; el := time.Since(t0).Seconds(); if err != nil { fmt.Println("ERR", seed, len(p.Left), len(p.Right), len(pairs), p.BestEffort, desc, el) } else { g := math.Abs(float64(r.Total-r.Gap.Bound))/math.Max(1, math.Abs(float64(r.Total))); pk := 0.0; for _, l := range r.Loads { if l.Peak > 0 { pk = max(pk, 1-l.PeakBound/l.Peak) } }; got := resultStanding(t, seed, p, r); if g > 0.05 || pk > 0.03 || got.missing > r.Gap.ShortfallBound || el > *eff*15 || got.compare(known) > 0 { fmt.Printf("BAD %d %dx%d/%d be%v %s gap %.3f peak %.3f short %d/%d/%d worse %v %.1fs\n", seed, len(p.Left), len(p.Right), len(pairs), p.BestEffort, desc, g, pk, got.missing, r.Gap.ShortfallBound, known.missing, got.compare(known) > 0, el) } else { fmt.Println("OK") } } } //DBG
+		r, err := solver.Solve(t.Context(), p, solver.Options{Effort: 0.02})
 		if err == nil {
 			solved++
 			checkClaims(t, seed, p, r, []*standing{known})

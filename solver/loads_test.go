@@ -7,7 +7,6 @@ import (
 	"math/big"
 	"slices"
 	"testing"
-	"time" //DBG
 
 	"github.com/mmdc-dev/matching-operator/solver"
 )
@@ -167,9 +166,7 @@ func TestLoadsAgreeWithBruteForce(t *testing.T) {
 				all = append(all, own)
 			}
 		})
-		t0 := time.Now() //DBG
 		r, err := solver.Solve(t.Context(), p, solver.Options{})
-		if time.Since(t0) > 100*time.Millisecond { println("slow", seed, time.Since(t0).Milliseconds()) } //DBG
 		_, counts := errors.AsType[*solver.InfeasibleError](err)
 		input, _ := errors.AsType[*solver.InputError](err)
 		fault, _ := errors.AsType[*solver.LoadError](err)

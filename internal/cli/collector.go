@@ -9,17 +9,21 @@ import (
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 )
 
-// relaxCollector lets a small heap grow further between collections, which
+// tuneCollector lets a small heap grow further between collections, which
 // would otherwise take a fifth of a short solve. The manager lives long within a
-// memory limit, and keeps the default. So does a search with loads, which is long
-// and grows a large heap from a small input.
-func relaxCollector(inputs []input) {
+// memory limit, and keeps the default. A search with loads grows a large heap that
+// has few pointers, so for it collections are cheap and come sooner.
+func tuneCollector(inputs []input) {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
 	if slices.ContainsFunc(inputs, func(in input) bool { return problem.HasLoads(&in.problem.Spec) }) {
+		debug.SetGCPercent(30)
 		return
 	}
 	const smallHeap = 16 << 20
 	var stats runtime.MemStats
-	if runtime.ReadMemStats(&stats); stats.HeapAlloc < smallHeap && os.Getenv("GOGC") == "" {
+	if runtime.ReadMemStats(&stats); stats.HeapAlloc < smallHeap {
 		debug.SetGCPercent(400)
 	}
 }

@@ -84,7 +84,7 @@ func (c *diffCommand) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	relaxCollector(inputs)
+	tuneCollector(inputs)
 
 	var failed, infeasible, changed bool
 	comparisons := make([]comparison, len(inputs))

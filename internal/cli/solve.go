@@ -97,7 +97,7 @@ func (c *solveCommand) run(ctx context.Context) error {
 
 	// The text of the files is garbage now, and the solver can reuse its memory.
 	runtime.GC()
-	relaxCollector(inputs)
+	tuneCollector(inputs)
 
 	failed, infeasible := len(errs) > 0, false
 	problems := make([]*v1alpha1.MatchingProblem, len(inputs))

@@ -16,6 +16,8 @@ const (
 	maxBranched = 1 << 14
 	// smallCore is a number of pairs that a core may have in any case.
 	smallCore = 1 << 15
+	// maxRounds is the most cores of one attempt.
+	maxRounds = 30
 )
 
 // attempt is the work on one aim.
@@ -49,20 +51,17 @@ func (s *search) relax(aim *linear.Aim, g goal, cutoff float64) *attempt {
 		if priced == nil || a.bound > cutoff {
 			return a
 		}
-		if Debug > 0 {
-			dbg("round %d bound %.3f core bound %.3f value %.3f unmet %.3f pairs %d at %.2f", a.rounds, priced.bound, last.bound, last.value, last.unmet, len(priced.pairs), float64(s.spent)/1e9)
-		}
 		if r := a.relaxed; r != nil {
 			tolerance := 4 * a.tolerance()
 			met := last.unmet <= tolerance && last.value-a.bound <= tolerance
-			if met || s.complete || s.done() || a.rounds == 30 {
+			if met || s.complete || s.done() || a.rounds == maxRounds {
 				return a
 			}
 		}
 		if a.rebuild(priced.pairs); s.err != nil {
 			return a
 		}
-		sweeps := min(int(P[8])+int(P[9])*a.rounds, 300)
+		sweeps := 20 + 10*a.rounds
 		a.rounds++
 		if s.complete {
 			sweeps = 2000
@@ -86,7 +85,7 @@ func (a *attempt) floor() float64 {
 // tolerance is an error in the relaxation that matters little beside what rounding it will lose.
 func (a *attempt) tolerance() float64 {
 	r := a.relaxed
-	return float64(r.stiffness * (0.01 + float64(P[10]*float64(len(r.rowStarts)))))
+	return float64(r.stiffness * (0.01 + float64(1e-3*float64(len(r.rowStarts)))))
 }
 
 func (r *relaxation) multipliers() (multipliers []linear.Multiplier) {
@@ -102,12 +101,12 @@ func (r *relaxation) multipliers() (multipliers []linear.Multiplier) {
 func (a *attempt) price(multipliers []linear.Multiplier) *pricing {
 	rows := a.Costs.Rows
 	p := newPass(a.aim, a.goal, a.Kept, multipliers)
-	p.wanted, p.spare, p.seed, p.noise = make([]int32, rows), max(int(P[11]), smallCore/(rows+1)), a.random.next(), 1e-3
+	p.wanted, p.spare, p.seed, p.noise = make([]int32, rows), max(2, smallCore/(rows+1)), a.random.next(), 1e-3
 	if a.complete {
 		p.spare = a.Costs.Cols
 	}
 	if r := a.relaxed; r != nil {
-		p.noise = float64(r.stiffness * P[12])
+		p.noise = float64(r.stiffness / 10)
 		for row := range p.wanted {
 			sum := 0.5
 			for _, x := range r.x[r.rowStarts[row]:r.rowStarts[row+1]] {
@@ -174,7 +173,7 @@ func (a *attempt) rebuild(pairs []cost.Entry) {
 		for i, value := range r.values(a.origin()) {
 			r.x[i] = float64(value)
 		}
-		r.stiffness = r.scale() * P[13]
+		r.stiffness = r.scale()
 		return
 	}
 	r.stiffness = old.stiffness
@@ -228,9 +227,6 @@ func (a *attempt) branch(value int64) (proof *linear.Proof, found bool) {
 	}
 	proof = b.prove()
 	a.hopeless = proof == nil && b.closed < 1e-4
-	if Debug > 0 {
-		dbg("branch %.2g closed %v cutoff %d stored %d at %.2f", b.closed, proof != nil, b.cutoff, b.stored, float64(a.spent)/1e9)
-	}
 	if b.found != nil {
 		a.best = a.measure(b.pairs(b.found))
 	}

@@ -161,9 +161,6 @@ func (s *search) tryBelow(aim *linear.Aim, load int, level linear.Level, patienc
 		return false
 	}
 	found, proof := s.find(capped, patience)
-	if Debug > 0 {
-		dbg("try load %d below %.5f found %v refuted %v bound %.5f peak %.5f at %.2f", load, level.Float(), found, proof != nil, s.proofs.Peaks[load].Level.Float(), s.best.peak(s.Program, load).Float(), float64(s.spent)/1e9)
-	}
 	if proof != nil {
 		s.raise(aim, load, level, proof)
 	}

@@ -11,8 +11,9 @@ const (
 	mostCells = 512
 	// mostOpen is the most undecided pairs of a constraint that has anything to tell.
 	mostOpen = 2048
-	// certain bounds the logarithm of any odds.
-	certain = 24
+	// Beyond odds with the logarithm decided, a pair counts as chosen or left. None count beyond certain.
+	decided, certain = 14, 24
+	rounds           = 200
 )
 
 // beliefs round a relaxation by belief propagation. Each constraint counts, by dynamic
@@ -38,7 +39,8 @@ type openEntry struct {
 func exp2(x float64) float64 {
 	whole := math.Floor(x)
 	part := x - whole
-	return math.Float64frombits(uint64(1023+int(max(whole, -1000)))<<52) * (1 + float64(part*(0.6565+float64(0.3435*part))))
+	power := math.Float64frombits(uint64(1023+int(min(max(whole, -1000), 1000))) << 52)
+	return float64(power * (1 + float64(part*(0.6565+float64(0.3435*part)))))
 }
 
 func log2(x float64) float64 {
@@ -50,10 +52,9 @@ func log2(x float64) float64 {
 // draw returns values, which may break some constraints, or nil if that would take too long. A
 // reduced cost of the given temperature halves the odds of a pair.
 func (b *beliefs) draw(temperature float64) []int32 {
-	rounds := int(P[30])
 	b.odds, b.told = make([]float64, len(b.variables)), make([]float64, len(b.entries))
 	for i, reduced := range b.reduced {
-		b.odds[i] = -reduced/temperature + float64(P[26]*(b.random.unit()-0.5))
+		b.odds[i] = -reduced/temperature + b.random.unit() - 0.5
 	}
 	for round := range rounds {
 		before := b.meter.spent
@@ -64,7 +65,7 @@ func (b *beliefs) draw(temperature float64) []int32 {
 			return nil
 		}
 		// Each belief feeds on itself more and more, until all are certain.
-		feedback := P[27] * float64(round) / float64(rounds*rounds)
+		feedback := 10 * float64(round) / (rounds * rounds)
 		for i, odds := range b.odds {
 			b.odds[i] += float64(feedback * min(max(odds, -certain), certain))
 		}
@@ -88,9 +89,9 @@ func (b *beliefs) tell(constraint int, temperature float64) {
 		e := b.entries[at]
 		odds := b.odds[e.variable] - b.told[at]
 		switch {
-		case b.least[e.variable] > 0, odds > P[28] && b.odds[e.variable] > P[28]:
+		case b.least[e.variable] > 0, odds > decided && b.odds[e.variable] > decided:
 			lo, hi = lo-e.amount, hi-e.amount
-		case odds > -P[28] || b.odds[e.variable] > -P[28]:
+		case odds > -decided || b.odds[e.variable] > -decided:
 			b.open = append(b.open, openEntry{entry: at, chance: 1 / (1 + exp2(-min(max(odds, -certain), certain)))})
 			reach += e.amount
 		}
@@ -129,7 +130,7 @@ func (b *beliefs) tell(constraint int, temperature float64) {
 	for i := len(b.open) - 1; i >= 0; i-- {
 		o := &b.open[i]
 		without, with := gather(b.behind, b.before[i*n:][:n], o)
-		change := float64(P[29] * (log2(with/without) - b.told[o.entry]))
+		change := float64((log2(with/without) - b.told[o.entry]) / 2)
 		b.told[o.entry] += change
 		b.odds[b.entries[o.entry].variable] += change
 	}

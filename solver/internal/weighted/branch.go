@@ -127,7 +127,7 @@ func (b *brancher) search(proof *linear.Proof, share float64) bool {
 	if b.meter.done() || b.stored > maxMultipliers || b.cutoff <= b.floor {
 		return false
 	}
-	b.solve(int(P[6]), float64(b.cutoff-1)+1e-3, 0.01)
+	b.solve(20, float64(b.cutoff-1)+1e-3, 0.01)
 	if !b.price(proof) || !b.propagate() {
 		b.closed += share
 		return true
@@ -136,7 +136,7 @@ func (b *brancher) search(proof *linear.Proof, share float64) bool {
 	at := min(max(int32(b.x[i]), b.least[i]), b.most[i]-1)
 	proof.Variable, proof.At, proof.Cases = b.variables[i].Variable, at, new([2]linear.Proof)
 	order, y := []int{0, 1}, slices.Clone(b.y)
-	if b.x[i] > float64(at)+P[7] {
+	if b.x[i] > float64(at)+0.3 {
 		order = []int{1, 0}
 	}
 	for _, k := range order {

@@ -95,14 +95,11 @@ func (a *attempt) restart(l *local) {
 		if gap := l.foundValue - l.bound(); l.found != nil && gap > 0 {
 			temperature = gap / float64(len(l.pairs(l.found))+1)
 		}
-		x := b.draw(temperature * (P[25] + a.random.unit()*P[33]))
+		x := b.draw(temperature * (0.3 + a.random.unit()))
 		if x == nil {
 			return
 		}
 		l.start(x, 0.5)
 		l.run(brief / 4)
-		if Debug > 0 {
-			dbg("bp t %.3f -> %.0f/%d best %.0f at %.2f", temperature, l.value, l.broken, l.foundValue, float64(a.spent)/1e9)
-		}
 	}
 }

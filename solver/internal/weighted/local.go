@@ -179,13 +179,7 @@ func (l *local) runWhile(goOn func(idle int) bool) {
 		before := l.foundValue
 		if l.descend(); l.foundValue < before {
 			idle = 0
-			if Debug > 0 {
-				dbg("  found %.1f at %.3fs", l.foundValue, float64(l.meter.spent)/1e9)
-			} //DBG
 		}
-		if Debug > 2 {
-			dbg("   descent value %.1f broken %d at %.3f", l.value, l.broken, float64(l.meter.spent)/1e9)
-		} //DBG
 		switch {
 		case !l.isValid():
 			l.tighten()

@@ -280,9 +280,6 @@ func (r *relaxation) solve(sweeps int, cutoff, tolerance float64) (p progress) {
 			r.sweep()
 		}
 		p = r.measure()
-		if Debug > 1 {
-			dbg("  sweep %d stiff %.4g bound %.3f value %.3f unmet %.3f", done, r.stiffness, p.bound, p.value, p.unmet)
-		}
 		if p.bound > cutoff || math.Abs(p.value-p.bound)+p.unmet <= tolerance || done+between >= sweeps || r.meter.done() {
 			return p
 		}

@@ -75,7 +75,7 @@ func (r *relaxation) dive() *relaxation {
 	sizes, reduced := d.sizes(), d.reduced(nil, d.objective, d.y)
 	var order []int32
 	for i := range d.pairCount() {
-		if d.x[i] == 0 && reduced[i] > P[20]*d.stiffness {
+		if d.x[i] == 0 && reduced[i] > 0.3*d.stiffness {
 			d.most[i] = d.least[i]
 		} else if d.least[i] == 0 {
 			order = append(order, int32(i))
@@ -85,7 +85,7 @@ func (r *relaxation) dive() *relaxation {
 	d.meter.spent += 400 * len(order)
 	d.margins = r.spareRoom()
 	sums := d.fixedSums()
-	for _, share := range []int{200, 50, 16, 6, 3, 2}[:int(P[19])] {
+	for _, share := range []int{200, 50, 16, 6, 3} {
 		for _, above := range []float64{0.9, 0.5, 0.3} {
 			for _, i := range order[:len(order)/share] {
 				if d.x[i] > above {
@@ -93,10 +93,7 @@ func (r *relaxation) dive() *relaxation {
 				}
 			}
 		}
-		p := d.solve(int(P[21]), math.Inf(1), 0)
-		if Debug > 0 {
-			dbg("dive free %d value %.0f unmet %.0f at %.2f", len(d.free), p.value, p.unmet, float64(d.meter.spent)/1e9)
-		}
+		d.solve(20, math.Inf(1), 0)
 	}
 	return d
 }
