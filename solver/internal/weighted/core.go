@@ -141,7 +141,7 @@ func (b *builder) constraint(id, side int) int32 {
 	return int32(len(b.constraints) - 1)
 }
 
-// index drops the constraints that always hold, and lists the entries of the others. Those
+// index drops the constraints that always hold, but for the total shortfall, and lists the entries of the others. Those
 // of a row come together, before those that rows share.
 func (c *core) index() {
 	most, sizes, shared := make([]int64, len(c.constraints)), make([]int32, len(c.constraints)), make([]bool, len(c.constraints))
@@ -161,7 +161,7 @@ func (c *core) index() {
 			if shared[i] != late {
 				continue
 			}
-			if places[i] = -1; k.Lo > 0 || most[i] > k.Hi {
+			if places[i] = -1; k.Lo > 0 || most[i] > k.Hi || k.id == c.aim.Shortfall() {
 				k.first, k.last, next = next, next, next+sizes[i]
 				places[i], c.constraints = int32(len(c.constraints)), append(c.constraints, k)
 			}

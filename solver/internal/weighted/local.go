@@ -59,9 +59,6 @@ func newLocal(r *relaxation, g goal, draw *random, enough float64) *local {
 	l.link()
 	l.thoroughness, l.raised = min(r.meter.left()/(20*len(l.arcs)+1), 1e6), make([]int32, len(l.arcs))
 	l.suspects.has, l.queue.has, l.changed.has = make([]bool, len(l.gauges)), make([]bool, len(l.arcs)), make([]bool, len(l.x))
-	if len(l.variables) > len(l.x) {
-		l.shortfall = &gauge{hi: math.MaxInt64}
-	}
 	for i := range l.constraints {
 		k, total := &l.constraints[i], 1.0
 		for _, e := range l.entriesOf(k) {
