@@ -7,6 +7,9 @@
 // even loads, a fair share of any shortfall or the best worst pair, and can let pairs
 // repeat. The Result carries dual values, from which Verify proves it optimal.
 //
+// A problem with Loads limits sums of sizes as well as counts. That is NP-hard, so its Result
+// carries a proven Gap instead.
+//
 // Memory grows with the points and the answer. The pairs of Points and Func are
 // computed as they are needed, and never stored.
 package solver

@@ -13,8 +13,9 @@ const NoMax int64 = math.MaxInt64
 // worker's shards.
 //
 // A problem with loads is NP-hard. Solve then returns a matching that keeps every bound
-// and load, with a Gap that says how far from the best it can be. Loads do not combine with
-// FairShare, WorstPair, LeftBalance, RightBalance, MaxPerPair or Hungarian.
+// and load, with a Gap that says how far from the best it can be. It starts from Keep, and
+// without ChangeCost leaves that only as the loads need, for a proven optimum or to save 1%.
+// Loads do not combine with FairShare, WorstPair, LeftBalance, RightBalance, MaxPerPair or Hungarian.
 type Load struct {
 	Side Side
 	// Sizes holds, for each point of the other side, what it adds to the load of any partner.
@@ -25,7 +26,8 @@ type Load struct {
 	// Min and Max hold the limits of each point, which are zero or more. Either may be nil.
 	// They hold under BestEffort too.
 	Min, Max []int64
-	// Balance makes the highest load, the peak, as low as can be found. With Max, which
+	// Balance makes the highest load, the peak, as low as can be found: in a large problem, to
+	// within 0.3% of its bound, or 0.9% beside Keep. With Max, which
 	// must then have no NoMax, loads count as shares of it. It comes after BestEffort and
 	// before the total, and of several loads the earlier comes first.
 	Balance bool

@@ -86,6 +86,9 @@ func (d dice) load(p *solver.Problem) solver.Load {
 	}
 	if d.oneIn(2) {
 		load.Sizes = draw(partners, top)
+		for i, step := 0, int64(pick(d, 1, 1, 2, 5)); i < partners; i++ {
+			load.Sizes[i] -= load.Sizes[i] % step
+		}
 	} else {
 		cells := draw(points*partners, top)
 		load.Amount = func(left, right int) int64 { return cells[left*counts[1]+right] }
@@ -154,18 +157,22 @@ func checkClaims(t *testing.T, seed int, p *solver.Problem, r *solver.Result, al
 	}
 }
 
+func allStandings(p *solver.Problem) (all []*standing) {
+	eachMatching(p, func(pairs []solver.Pair, s score) {
+		if own := standingOf(p, pairs, s); own != nil {
+			all = append(all, own)
+		}
+	})
+	return all
+}
+
 func TestLoadsAgreeWithBruteForce(t *testing.T) {
 	outcomes := map[string]int{}
 	for seed := range *loadSeeds {
 		d := newDice(seed)
 		left := d.IntN(7)
 		p := d.withLoads(d.problem(left, d.IntN(min(7, 1+14/max(left, 1))), seed%2 == 0))
-		var all []*standing
-		eachMatching(p, func(pairs []solver.Pair, s score) {
-			if own := standingOf(p, pairs, s); own != nil {
-				all = append(all, own)
-			}
-		})
+		all := allStandings(p)
 		r, err := solver.Solve(t.Context(), p, solver.Options{})
 		_, counts := errors.AsType[*solver.InfeasibleError](err)
 		input, _ := errors.AsType[*solver.InputError](err)
@@ -196,5 +203,42 @@ func TestLoadsAgreeWithBruteForce(t *testing.T) {
 	}
 	if len(outcomes) < 8 || outcomes["solved"] < *loadSeeds/4 {
 		t.Errorf("the outcomes %v are too few to mean much", outcomes)
+	}
+}
+
+// Floats cannot tell such numbers apart, so there may be no proof. No claim may be false.
+func TestLoadsWithTheLargestNumbers(t *testing.T) {
+	solved := 0
+	for seed := range *loadSeeds / 10 {
+		d := newDice(seed)
+		p := d.withLoads(d.problem(4, 3, seed%2 == 0))
+		costs := tabulate(p)
+		for _, row := range costs {
+			for i := range row {
+				row[i] = (p.MaxCost()-2000)*int64(pick(d, 1, 1, -1, 0)) + d.Int64N(5)
+			}
+		}
+		p.Costs = costs
+		for k, load := range p.Loads {
+			near := func() int64 { return p.MaxAmount()*int64(pick(d, 0, 1, 1)) ^ d.Int64N(4) }
+			for i := range load.Sizes {
+				load.Sizes[i] = min(near(), p.MaxAmount())
+			}
+			for i := range load.Max {
+				load.Max[i] = near() + near()
+			}
+			p.Loads[k].Min = nil
+		}
+		all := allStandings(p)
+		r, err := solver.Solve(t.Context(), p, solver.Options{Effort: 0.002})
+		if err == nil {
+			solved++
+			checkClaims(t, seed, p, r, all)
+		} else if len(all) > 0 && !errors.Is(err, solver.ErrNoMatchingFound) || errors.Is(err, solver.ErrNotOptimal) {
+			t.Fatalf("seed %d, with %d matchings: %v", seed, len(all), err)
+		}
+	}
+	if solved < *loadSeeds/40 {
+		t.Errorf("only %d were solved", solved)
 	}
 }

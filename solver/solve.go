@@ -31,7 +31,7 @@ type Options struct {
 	// Start, unless nil, is an earlier result to begin at. Hungarian and Loads ignore it.
 	Start *Start
 	// Effort multiplies the work that a problem with loads may take. Zero means one, which is
-	// about five seconds of one core. Work is counted, not timed.
+	// about five seconds of one core, and more above 20 million pairs. Work is counted, not timed.
 	Effort float64
 }
 

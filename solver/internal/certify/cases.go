@@ -11,7 +11,7 @@ import (
 // AtLeast returns nil only if the proof shows that the objective of no matching of the aim is
 // below value. Under linear.Nothing, a value of one says that there is no matching.
 func AtLeast(ctx context.Context, aim *linear.Aim, proof *linear.Proof, value int64) error {
-	if slices.ContainsFunc(aim.Ranges, func(r linear.Range) bool { return r.Lo > r.Hi }) {
+	if aim.IsEmpty() {
 		return nil
 	}
 	if proof == nil {

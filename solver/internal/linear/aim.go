@@ -28,7 +28,9 @@ type Aim struct {
 func (p *Program) Aim() *Aim {
 	ranges := slices.Concat(p.Sides[Rows].Points, p.Sides[Cols].Points, p.Sides[Rows].Groups, p.Sides[Cols].Groups)
 	for _, load := range p.Loads {
-		ranges = append(ranges, load.Ranges...)
+		for _, r := range load.Ranges {
+			ranges = append(ranges, load.whole(r))
+		}
 	}
 	return &Aim{Program: p, Ranges: append(ranges, Range{0, Endless})}
 }
@@ -40,6 +42,11 @@ func (a *Aim) Range(constraint int) Range {
 	}
 	side, _, _, _ := a.LimitOf(constraint)
 	return Range{0, a.Sides[1-side].PerPartner}
+}
+
+// IsEmpty reports whether a range has no value, which leaves the aim no matching.
+func (a *Aim) IsEmpty() bool {
+	return slices.ContainsFunc(a.Ranges, func(r Range) bool { return r.Lo > r.Hi })
 }
 
 // MostShort returns how many partners a point or group may lack.
@@ -79,6 +86,7 @@ func (a *Aim) capped(load int, level Level, below bool) *Aim {
 			if below && rest == 0 {
 				r.Hi--
 			}
+			*r = a.Loads[load].whole(*r)
 		}
 	}
 	return b

@@ -51,6 +51,28 @@ type Load struct {
 	Ranges []Range
 	// Shares, if the load is balanced, holds what each point's load is divided by.
 	Shares []int64
+	// Step divides every amount, and so every sum. Number sets it.
+	Step int64
+}
+
+// whole narrows a range to the sums that the load can have. That may leave it empty.
+func (l *Load) whole(r Range) Range {
+	if r.Lo > 0 && r.Lo < Endless-l.Step {
+		r.Lo += (l.Step - r.Lo%l.Step) % l.Step
+	}
+	if r.Hi > 0 && r.Hi < Endless {
+		r.Hi -= r.Hi % l.Step
+	}
+	return r
+}
+
+func commonDivisor(values []int64) (divisor int64) {
+	for _, value := range values {
+		for value != 0 {
+			divisor, value = value, divisor%value
+		}
+	}
+	return max(divisor, 1)
 }
 
 // At returns the amount of an allowed pair.
@@ -86,7 +108,8 @@ func (p *Program) Number() {
 	for side := range p.Sides {
 		p.groups[side], next = next, next+len(p.Sides[side].Groups)
 	}
-	for _, load := range p.Loads {
+	for k, load := range p.Loads {
+		p.Loads[k].Step = commonDivisor(load.Sizes)
 		p.loads, next = append(p.loads, next), next+len(load.Ranges)
 	}
 	p.shortfall = next

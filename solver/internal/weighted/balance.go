@@ -63,8 +63,12 @@ func (s *search) raise(aim *linear.Aim, load int, level linear.Level, proof *lin
 	capped, next := aim.BelowPeak(load, level), s.best.peak(s.Program, load)
 	for point, share := range s.Loads[load].Shares {
 		k := s.Load(load, point)
-		if hi := capped.Ranges[k].Hi; share > 0 && hi < aim.Ranges[k].Hi && (linear.Level{Load: hi + 1, Share: share}).Compare(next) < 0 {
-			next = linear.Level{Load: hi + 1, Share: share}
+		hi, own := capped.Ranges[k].Hi, linear.Level{Share: share}
+		if hi >= 0 {
+			own.Load = hi + s.Loads[load].Step
+		}
+		if share > 0 && hi < aim.Ranges[k].Hi && own.Compare(next) < 0 {
+			next = own
 		}
 	}
 	if next.Compare(s.proofs.Peaks[load].Level) > 0 {
@@ -155,11 +159,6 @@ func (s *search) lowerPeak(aim *linear.Aim, load int) {
 // tryBelow reports whether it found a matching with a peak below a level.
 func (s *search) tryBelow(aim *linear.Aim, load int, level linear.Level, patience int) bool {
 	capped := aim.BelowPeak(load, level)
-	s.spent += 1000 + 10*len(aim.Ranges)
-	if slices.ContainsFunc(capped.Ranges, func(r linear.Range) bool { return r.Lo > r.Hi }) {
-		s.raise(aim, load, level, nil)
-		return false
-	}
 	found, proof := s.find(capped, patience)
 	if proof != nil {
 		s.raise(aim, load, level, proof)

@@ -119,7 +119,7 @@ func (b *brancher) tighten(k *constraint) bool {
 // search reports whether it completed the proof for the values that are open.
 func (b *brancher) search(proof *linear.Proof, share float64) bool {
 	// The checker's time is counted here too.
-	b.meter.spent += 500 + 15*len(b.entries)
+	b.meter.spent += 500 + 15*len(b.entries) + 10*len(b.aim.Ranges)
 	if !b.propagate() {
 		b.closed += share
 		return true

@@ -112,6 +112,9 @@ func (s *search) tieBreak() float64 {
 
 // find looks for any matching of an aim, near the earlier one, or for a proof that there is none.
 func (s *search) find(aim *linear.Aim, patience int) (found bool, proof *linear.Proof) {
+	if s.spent += 1000 + 10*len(aim.Ranges); aim.IsEmpty() {
+		return false, &linear.Proof{}
+	}
 	even := slices.ContainsFunc(s.Loads, func(load linear.Load) bool { return load.Side == linear.Cols && load.Shares != nil })
 	if m := s.greedy(aim, s.Kept, even); m != nil {
 		s.best = m
