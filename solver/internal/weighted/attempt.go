@@ -30,6 +30,8 @@ type attempt struct {
 	// proof has the best bound on the goal so far.
 	proof *linear.Proof
 	bound float64
+	// scale is that of the first core.
+	scale float64
 	// rounds counts the cores so far.
 	rounds int
 	// lasting are pairs that every core has.
@@ -51,6 +53,7 @@ func (s *search) relax(aim *linear.Aim, g goal, cutoff float64) *attempt {
 		if priced == nil || a.bound > cutoff {
 			return a
 		}
+		dbg("round %d bound %.2f core %.2f value %.2f unmet %.2f at %.2f", a.rounds, priced.bound/1e7, last.bound/1e7, last.value/1e7, last.unmet/1e7, float64(s.spent)/1e9) //DBG
 		if r := a.relaxed; r != nil {
 			tolerance := 4 * a.tolerance()
 			met := last.unmet <= tolerance && last.value-a.bound <= tolerance
@@ -60,6 +63,10 @@ func (s *search) relax(aim *linear.Aim, g goal, cutoff float64) *attempt {
 		}
 		if a.rebuild(priced.pairs); s.err != nil {
 			return a
+		}
+		// A value below the bound says that the multipliers lag, and they move faster when it is stiff.
+		if a.rounds > 0 && a.rounds < 8 && last.value < last.bound {
+			a.relaxed.stiffness *= 1.6
 		}
 		sweeps := 20 + 10*a.rounds
 		a.rounds++
@@ -85,7 +92,7 @@ func (a *attempt) floor() float64 {
 // tolerance is an error in the relaxation that matters little beside what rounding it will lose.
 func (a *attempt) tolerance() float64 {
 	r := a.relaxed
-	return float64(r.stiffness * (0.01 + float64(1e-3*float64(len(r.rowStarts)))))
+	return float64(a.scale * (0.01 + float64(1e-3*float64(len(r.rowStarts)))))
 }
 
 func (r *relaxation) multipliers() (multipliers []linear.Multiplier) {
@@ -102,11 +109,15 @@ func (a *attempt) price(multipliers []linear.Multiplier) *pricing {
 	rows := a.Costs.Rows
 	p := newPass(a.aim, a.goal, a.Kept, multipliers)
 	p.wanted, p.spare, p.seed, p.noise = make([]int32, rows), max(2, smallCore/(rows+1)), a.random.next(), 1e-3
+	p.large = make([]bool, rows)
+	for _, row := range a.bySize[:rows/50] {
+		p.large[row] = true
+	}
 	if a.complete {
 		p.spare = a.Costs.Cols
 	}
 	if r := a.relaxed; r != nil {
-		p.noise = float64(r.stiffness / 10)
+		p.noise = float64(a.scale / 10)
 		for row := range p.wanted {
 			sum := 0.5
 			for _, x := range r.x[r.rowStarts[row]:r.rowStarts[row+1]] {
@@ -173,7 +184,8 @@ func (a *attempt) rebuild(pairs []cost.Entry) {
 		for i, value := range r.values(a.origin()) {
 			r.x[i] = float64(value)
 		}
-		r.stiffness = r.scale()
+		a.scale = r.scale()
+		r.stiffness = a.scale
 		return
 	}
 	r.stiffness = old.stiffness

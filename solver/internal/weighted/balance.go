@@ -34,13 +34,9 @@ func (s *search) balance(aim *linear.Aim) *linear.Aim {
 	return aim
 }
 
-// nearBound is a peak that is low enough. An earlier matching gets some leeway.
+// nearBound is the peak to aim for.
 func (s *search) nearBound(load int) float64 {
-	over := 1 + peakStep
-	if len(s.Kept.Entries()) > 0 {
-		over += peakStep
-	}
-	return float64(s.proofs.Peaks[load].Level.Float() * over)
+	return float64(s.proofs.Peaks[load].Level.Float() * (1 + 2*peakStep))
 }
 
 // isLow reports whether the best matching has a peak within a step of a value.

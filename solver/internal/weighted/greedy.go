@@ -27,7 +27,7 @@ func (s *search) greedy(aim *linear.Aim, given cost.List, even bool) *matching {
 	for _, e := range aim.Required.Entries() {
 		p.add(e, true)
 	}
-	rows := largestFirst(aim.Program)
+	rows := s.bySize
 	for _, row := range rows {
 		for _, e := range given.Row(int(row)) {
 			p.add(e, false)

@@ -63,6 +63,7 @@ func (a *attempt) mend(l *local, patience int) (packed *matching) {
 			return
 		}
 		m := a.greedy(a.aim, cost.NewList(a.Costs.Rows, a.Costs.Cols, l.pairs(l.x)), false)
+		if m == nil { dbg("pack failed") } else { dbg("packed %.2f", float64(m.cost)/1e7) } //DBG
 		if m != nil && (packed == nil || a.valueOf(m, l.goal) < a.valueOf(packed, l.goal)) {
 			packed = m
 		}

@@ -177,6 +177,7 @@ func (l *local) runWhile(goOn func(idle int) bool) {
 		if l.descend(); l.foundValue < before {
 			idle = 0
 		}
+		dbg("   descent value %.2f broken %d at %.3f", l.value/1e7, l.broken, float64(l.meter.spent)/1e9) //DBG
 		switch {
 		case !l.isValid():
 			l.tighten()

@@ -23,7 +23,9 @@ type pass struct {
 	// wanted, unless nil, holds how many partners each row has now.
 	wanted []int32
 	// spare is how many more pairs to list for each partner, and noise how much chance decides.
+	// Large rows get more, since they fit in few places.
 	spare int
+	large []bool
 	noise float64
 	seed  uint64
 }
@@ -265,9 +267,13 @@ func (r *rowPricer) cheapest(row int) []cost.Entry {
 		values[i] += chance
 	}
 	partners := max(1, int(r.wanted[row]), int(min(r.aim.Ranges[row].Lo, int64(len(cols)))))
-	q := quota{pairs: partners + partners/2 + r.spare*min(partners, 3), perGroup: len(cols)}
+	spare := r.spare
+	if r.large[row] {
+		spare *= 8
+	}
+	q := quota{pairs: partners + partners/2 + spare*min(partners, 3), perGroup: len(cols)}
 	if perGroup := int(r.aim.Sides[linear.Cols].PerPartner); perGroup > 0 {
-		q.perGroup = perGroup + perGroup/2 + r.spare
+		q.perGroup = perGroup + perGroup/2 + spare
 		q.pairs = max(q.pairs, (partners+perGroup-1)/perGroup*q.perGroup)
 	}
 	q.few = q.pairs

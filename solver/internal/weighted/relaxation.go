@@ -42,14 +42,9 @@ type cell struct{ at, top float64 }
 
 func (c cell) value() float64 { return clamp(c.at, c.top) }
 
+// clamp has no branch to mispredict. It compares bits, which are in order for positive floats.
 func clamp(x, top float64) float64 {
-	if x <= 0 {
-		return 0
-	}
-	if x >= top {
-		return top
-	}
-	return x
+	return math.Float64frombits(uint64(min(max(int64(math.Float64bits(x)), 0), int64(math.Float64bits(top)))))
 }
 
 // line is a constraint on the free variables.
@@ -152,10 +147,9 @@ func (r *relaxation) sweep() {
 func (r *relaxation) probe(weights []weight, step float64) (sum, slope float64) {
 	for _, w := range weights {
 		c := r.cells[w.cell]
-		if at := c.at + float64(w.amount*step); at >= c.top {
-			sum += float64(w.amount * c.top)
-		} else if at > 0 {
-			sum, slope = sum+float64(w.amount*at), slope+float64(w.amount*w.amount)
+		value := clamp(c.at+float64(w.amount*step), c.top)
+		if sum += float64(w.amount * value); value*(c.top-value) > 0 {
+			slope += float64(w.amount * w.amount)
 		}
 	}
 	r.meter.spent += 3 * len(weights)

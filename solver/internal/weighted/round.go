@@ -72,30 +72,53 @@ func (c *core) sizes() []float64 {
 // solves again each time, so that smaller ones make room.
 func (r *relaxation) dive() *relaxation {
 	d := r.clone(r.goal)
-	sizes, reduced := d.sizes(), d.reduced(nil, d.objective, d.y)
-	var order []int32
-	for i := range d.pairCount() {
-		if d.x[i] == 0 && reduced[i] > 0.3*d.stiffness {
-			d.most[i] = d.least[i]
-		} else if d.least[i] == 0 {
-			order = append(order, int32(i))
-		}
-	}
+	d.margins = r.spareRoom()
+	sizes, sums, order := d.sizes(), d.fixedSums(), cost.All(d.pairCount())
 	slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(sizes[b], sizes[a]), cmp.Compare(a, b)) })
 	d.meter.spent += 400 * len(order)
-	d.margins = r.spareRoom()
-	sums := d.fixedSums()
-	for _, share := range []int{200, 50, 16, 6, 3} {
-		for _, above := range []float64{0.9, 0.5, 0.3} {
-			for _, i := range order[:len(order)/share] {
-				if d.x[i] > above {
-					d.take(i, sums)
-				}
+	var reduced []float64
+	var first float64
+	for stage, share := range []int{200, 50, 16, 6, 3} {
+		reduced = d.reduced(reduced, d.objective, d.y)
+		d.fixLargest(order[:len(order)/share], sums, reduced)
+		// Once the largest have settled, the prices move little, and dear pairs need no more looks.
+		for i := 0; stage >= 2 && i < len(order); i++ {
+			if d.x[i] == 0 && reduced[i] > r.stiffness/2 {
+				d.most[i] = d.least[i]
 			}
 		}
-		d.solve(20, math.Inf(1), 0)
+		// If what is still open cannot make room, fixing more of it will not help.
+		if unmet := d.solve(20, math.Inf(1), 0).unmet; stage == 0 {
+			first = unmet
+		} else if unmet > 2*first {
+			break
+		}
+		{ p := d.measure(); dbg("dive free %d value %.2f unmet %.2f at %.2f", len(d.free), p.value/1e7, p.unmet/1e7, float64(d.meter.spent)/1e9) } //DBG
 	}
 	return d
+}
+
+// fixLargest takes the pairs that are most chosen, as far as they fit. A row whose pairs are all
+// among them, and that is still short, also takes its cheapest.
+func (r *relaxation) fixLargest(pairs []int32, sums []int64, reduced []float64) {
+	among := make([]int32, len(r.rowStarts))
+	for _, i := range pairs {
+		among[r.variables[i].Row]++
+	}
+	pairs = slices.DeleteFunc(slices.Clone(pairs), func(i int32) bool { return r.least[i] == r.most[i] })
+	slices.SortStableFunc(pairs, func(a, b int32) int { return cmp.Or(cmp.Compare(r.x[b], r.x[a]), cmp.Compare(reduced[a], reduced[b])) })
+	for _, i := range pairs {
+		v := &r.variables[i]
+		whole := among[v.Row] == r.rowStarts[v.Row+1]-r.rowStarts[v.Row]
+		short := slices.ContainsFunc(r.terms[v.spans[0]:v.spans[1]], func(t term) bool {
+			k := &r.constraints[t.constraint]
+			return k.id == int(v.Row) && sums[t.constraint] < k.Lo
+		})
+		if r.x[i] > 0.3 || whole && short && !r.aim.BestEffort {
+			r.take(i, sums)
+		}
+	}
+	r.meter.spent += 500 * len(pairs)
 }
 
 // spareRoom returns a margin for each load, into which the last rounding can spill: a quarter of

@@ -59,6 +59,7 @@ type search struct {
 	meter
 	random      random
 	anyMatching *linear.Aim
+	bySize []int32
 	// complete says that every core has all the pairs.
 	complete bool
 	// seed is nil without a Seed, and best until a matching is found.
@@ -71,6 +72,7 @@ type search struct {
 func Search(ctx context.Context, p *Problem) *Outcome {
 	work := min(float64(p.Effort*max(baseWork, float64(pairWork*float64(p.Pairs())))), 1e18)
 	s := &search{Problem: p, meter: meter{ctx: ctx, limit: int(work), reserve: int(work) / 2, err: ctx.Err()}, anyMatching: p.Aim(), complete: p.Pairs() <= maxBranched}
+	s.bySize = largestFirst(p.Program)
 	s.proofs.Peaks = make([]linear.PeakProof, len(p.Loads))
 	if p.Seed != nil {
 		s.seed = s.measure(p.Seed)
@@ -115,8 +117,14 @@ func (s *search) find(aim *linear.Aim, patience int) (found bool, proof *linear.
 	if s.spent += 1000 + 10*len(aim.Ranges); aim.IsEmpty() {
 		return false, &linear.Proof{}
 	}
-	even := slices.ContainsFunc(s.Loads, func(load linear.Load) bool { return load.Side == linear.Cols && load.Shares != nil })
-	if m := s.greedy(aim, s.Kept, even); m != nil {
+	var m *matching
+	if !slices.ContainsFunc(s.Loads, func(load linear.Load) bool { return load.Side == linear.Cols && load.Shares != nil }) {
+		m = s.greedy(aim, s.Kept, false)
+	}
+	if m == nil {
+		m = s.greedy(aim, s.Kept, true)
+	}
+	if m != nil {
 		s.best = m
 		return true, nil
 	}
