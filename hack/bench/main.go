@@ -5,7 +5,7 @@
 // our method), growth (large point sets, with no peers), hungarian, aims (the
 // standard ones with each aim beside cost), quantities, everyday (ordinary jobs, as
 // multiples of the time of cover at 200,000 a side), resolve (a solve after 1% of the
-// points changed) and, given its files, dotmark.
+// points changed) and, given its files, dotmark. loads.go describes the suites with weighted loads.
 //
 //	go run ./hack/bench -suite standard -chart docs/benchmark.svg
 //	go run ./hack/bench -mode tune -family 'assign|line' -cpuprofile cpu.prof
@@ -49,6 +49,7 @@ type options struct {
 	chart, cpuProfile    string
 	cli, python, dir     string
 	dotmark              string
+	loads                loadOptions
 }
 
 func main() {
@@ -69,7 +70,7 @@ func parseFlags() (options, error) {
 		"full: the command line and the peers, each run in a new process\n"+
 			"tune: ours in this process, against cached peers; runs only those not cached\n"+
 			"peers: only the peers, to refresh the cache")
-	flag.TextVar(&o.suites, "suite", regexp.MustCompile("."), "`regexp` of the suites to run: standard, hard, growth, hungarian, aims, quantities, everyday, resolve, dotmark")
+	flag.TextVar(&o.suites, "suite", regexp.MustCompile("."), "`regexp` of the suites to run: standard, hard, growth, hungarian, aims, quantities, everyday, resolve, dotmark, loads, gap, midl")
 	flag.TextVar(&o.families, "family", regexp.MustCompile("."), "`regexp` of the families to run")
 	flag.BoolVar(&o.cached, "cached", false, "take the peers' results from the cache, as -mode tune does")
 	flag.Uint64Var(&o.seed, "seed", 1, "seed of the inputs")
@@ -82,6 +83,7 @@ func parseFlags() (options, error) {
 	flag.StringVar(&o.python, "python", "/usr/bin/python3", "`path` of a Python that has SciPy and POT")
 	flag.StringVar(&o.dir, "dir", "bin/bench", "`folder` for the cache, the LEMON driver and input files")
 	flag.StringVar(&o.dotmark, "dotmark", "", "`folder` of the DOTmark images, which adds their suites")
+	o.loads.addFlags()
 	flag.Parse()
 
 	switch {

@@ -29,7 +29,11 @@ func run(ctx context.Context, o options) error {
 		}
 		known = slices.Concat(suites, read)
 	}
-	selected := selectSuites(known, &o.suites, &o.families)
+	withLoads, err := o.loadSuites()
+	if err != nil {
+		return err
+	}
+	selected := selectSuites(slices.Concat(known, withLoads), &o.suites, &o.families)
 	if o.mode == modePeers {
 		selected = slices.DeleteFunc(selected, func(s suite) bool { return !s.withPeers })
 	}
@@ -51,6 +55,12 @@ func run(ctx context.Context, o options) error {
 		o.mode, o.seed, o.runs, runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	var all []result
 	for _, s := range selected {
+		if s.run != nil {
+			if err := s.run(ctx, b, s.families); err != nil {
+				return err
+			}
+			continue
+		}
 		if s.name == resolveSuite {
 			b.runResolve(ctx, s)
 			continue

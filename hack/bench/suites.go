@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"regexp"
@@ -25,6 +26,8 @@ type suite struct {
 	// described is for families whose names say nothing.
 	described bool
 	families  []family
+	// run, unless nil, measures the families and prints tables of its own.
+	run func(context.Context, *benchmark, []family) error
 }
 
 var standard = []family{
