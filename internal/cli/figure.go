@@ -95,15 +95,15 @@ func addLoads(ctx context.Context, figure *plot.Figure, task *engine.Task, match
 		u := &usages[i]
 		chart := plot.Chart{Title: fmt.Sprintf("%s of each %s point", u.Name, u.Side), Side: int(u.Side)}
 		for _, p := range fullestFirst(u) {
-			label := u.Format(p.Load)
+			label := u.Brief(p.Load)
 			if len(label) > 12 {
 				label = strconv.FormatFloat(p.Load, 'g', 6, 64)
 			}
 			if u.HasMax {
-				label += " of " + u.Format(p.Max)
+				label += " of " + u.Brief(p.Max)
 			}
 			if u.HasMin {
-				label += ", min " + u.Format(p.Min)
+				label += ", min " + u.Brief(p.Min)
 			}
 			chart.Bars = append(chart.Bars, plot.Bar{Name: p.Name, Label: label, Load: p.Load, Min: p.Min, Max: p.Max, Broken: p.Broken})
 		}

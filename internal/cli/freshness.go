@@ -13,6 +13,7 @@ import (
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/loads"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/source"
@@ -150,7 +151,11 @@ func judgeSuspended(ctx context.Context, mp *v1alpha1.MatchingProblem, task *eng
 		return verdict{}, nil
 	}
 	if problem.HasLoads(&mp.Spec) {
-		// Another search may better the matching of a spec that has not changed.
+		// Another search may better the matching of a spec that has not changed, so only a
+		// broken limit shows an edit.
+		if ready.Status == metav1.ConditionTrue && breaksLoads(ctx, task, mp.Status.Matches) {
+			return verdict{freshness: editedSpec}, ctx.Err()
+		}
 		return verdict{unchecked: "it is suspended, and has loads"}, nil
 	}
 	outcome, err := task.Solve(ctx, mp.Status.Matches)
@@ -166,6 +171,17 @@ func judgeSuspended(ctx context.Context, mp *v1alpha1.MatchingProblem, task *eng
 	default:
 		return verdict{}, nil
 	}
+}
+
+// breaksLoads holds if the task cannot have given the matches: it is invalid, or they are outside its limits.
+func breaksLoads(ctx context.Context, task *engine.Task, matches []v1alpha1.Match) bool {
+	if task.Fault() != nil {
+		return true
+	}
+	usages, err := task.Usage(ctx, matches)
+	return err != nil || slices.ContainsFunc(usages, func(u loads.Usage) bool {
+		return slices.ContainsFunc(u.Points, func(p loads.PointUsage) bool { return p.Broken })
+	})
 }
 
 // dependsOnReader holds for a failure that comes from the rights, the limits or the build of whoever met it.

@@ -3,6 +3,12 @@ package cli
 import (
 	"strings"
 	"testing"
+
+	"sigs.k8s.io/yaml"
+
+	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/engine"
+	"github.com/mmdc-dev/matching-operator/internal/report"
 )
 
 var loadFixtures = map[string]string{
@@ -140,4 +146,47 @@ func TestLoadsInACluster(t *testing.T) {
 	c.apply(manifests("3Gi"))
 	c.expect("get x", 1, "150% (outside its limits)", lastGood)
 	c.expect("explain x", 3, `The left point "b" needs 1 partner`)
+}
+
+const oneShard = `apiVersion: mmdc.dev/v1alpha1
+kind: MatchingProblem
+metadata: {name: m}
+spec:
+  left: {points: [{name: a}]}
+  right: {points: [{name: p}], loads: [{name: disk, amount: "1000000000", max: 2Gi}]}
+  cost: {default: 0}
+`
+
+func TestOddSizesAreShownInTheUnitsOfTheirLimits(t *testing.T) {
+	if _, got, stderr := run(t, oneShard, "solve", "-f", "-"); !strings.Contains(got, "~953.67Mi   -     2Gi") {
+		t.Errorf("got %s%s", stderr, got)
+	}
+}
+
+func TestEffortMustBeAboveZero(t *testing.T) {
+	for _, effort := range []string{"0", "-1"} {
+		code, _, stderr := run(t, oneShard+"  effort: "+effort, "solve", "-f", "-")
+		if code != 1 || !strings.Contains(stderr, "spec.effort: must be above 0, not "+effort) {
+			t.Errorf("%s: exit %d, %s", effort, code, stderr)
+		}
+	}
+}
+
+func TestAnEditThatSuspendsAndBreaksALoadIsSeen(t *testing.T) {
+	mp := new(v1alpha1.MatchingProblem)
+	if err := yaml.Unmarshal([]byte(oneShard), mp); err != nil {
+		t.Fatal(err)
+	}
+	outcome, err := engine.Solve(t.Context(), &mp.Spec, engine.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	report.MarkOutcome(mp, outcome)
+	for limit, edited := range map[string]bool{"2Gi": false, "1Mi": true, "1 +": true} {
+		mp.Spec.Right.Loads[0].Max = limit
+		got, err := judgeSuspended(t.Context(), mp, engine.Load(t.Context(), &mp.Spec, nil, engine.Options{}))
+		if err != nil || (got.freshness == editedSpec) != edited {
+			t.Errorf("max %s: got %+v, %v", limit, got, err)
+		}
+	}
 }

@@ -30,10 +30,10 @@ func printUsage(w io.Writer, usages []loads.Usage, rows func(*loads.Usage) []loa
 func usageRow(u *loads.Usage, p loads.PointUsage) [7]string {
 	least, most, used := "-", "-", "-"
 	if u.HasMin {
-		least = u.Format(p.Min)
+		least = u.Brief(p.Min)
 	}
 	if u.HasMax {
-		most = u.Format(p.Max)
+		most = u.Brief(p.Max)
 	}
 	if p.Max > 0 {
 		// Only a point that is full shows 100%.
@@ -43,7 +43,7 @@ func usageRow(u *loads.Usage, p loads.PointUsage) [7]string {
 	if p.Broken {
 		used += " (outside its limits)"
 	}
-	return [7]string{u.Side.String(), words.Printable(p.Name), words.Printable(u.Name), u.Format(p.Load), least, most, used}
+	return [7]string{u.Side.String(), words.Printable(p.Name), words.Printable(u.Name), u.Brief(p.Load), least, most, used}
 }
 
 func allPoints(u *loads.Usage) []loads.PointUsage { return u.Points }

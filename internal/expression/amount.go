@@ -2,6 +2,7 @@ package expression
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,13 +13,31 @@ import (
 	"github.com/google/cel-go/common/types"
 )
 
+var (
+	// numberWithUnit is text such as 64GB or 50%, which was meant as a quantity and not as CEL.
+	numberWithUnit = regexp.MustCompile(`\A[0-9.,]+ *[\pL%]+\z`)
+	// quantityInCode finds a quantity that is not in quotes.
+	quantityInCode = regexp.MustCompile(`(?:\A|[\s(*/+-])([0-9.]+(?:[KMGTPE]i|[mkMGTP]))\b`)
+)
+
 // CompileAmount compiles an expression for Amount. A quantity such as 64Gi stands for itself.
 func CompileAmount(text string, variables Variables) (*Expression, error) {
 	bare := strings.TrimSpace(text)
-	if _, err := parseQuantity(bare); err == nil {
+	_, quantityErr := parseQuantity(bare)
+	if quantityErr == nil {
 		text = strconv.Quote(bare)
 	}
-	return compile(text, variables, "a number", cel.DoubleType, cel.IntType, cel.UintType, cel.StringType)
+	e, err := compile(text, variables, "a number", cel.DoubleType, cel.IntType, cel.UintType, cel.StringType)
+	switch {
+	case err == nil:
+		return e, nil
+	case numberWithUnit.MatchString(bare):
+		return nil, quantityErr
+	case quantityInCode.MatchString(bare) && strings.Contains(err.Error(), "Syntax error"):
+		return nil, fmt.Errorf("%w; within an expression, write a quantity as %s(%q)", err, quantityFunction, quantityInCode.FindStringSubmatch(bare)[1])
+	default:
+		return nil, err
+	}
 }
 
 // Amount returns the finite number, zero or more, that the expression gives for a pair. Text

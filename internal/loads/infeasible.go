@@ -27,7 +27,7 @@ func (m *Model) infeasible(e *solver.LoadError, bestEffort bool) *Infeasible {
 		return &Infeasible{e, fmt.Sprintf("No choice of pairs keeps every bound together with the %s. Loosen those limits or the bounds, or allow more pairs.", m.names(nil))}
 	}
 	p := m.parts[e.Load]
-	amount := func(units int64) string { return p.notation.Format(p.unit.value(units)) }
+	amount := func(units int64) string { return p.notation.inFull(p.unit.value(units)) }
 	point := func() string { return fmt.Sprintf("%s point %s", e.Side, words.Quote(p.points[e.Side][e.Point].Name)) }
 	minPath, maxPath := p.path.Child("min"), p.path.Child("max")
 	var message string
@@ -37,10 +37,10 @@ func (m *Model) infeasible(e *solver.LoadError, bestEffort bool) *Infeasible {
 			point(), words.Count(int(e.Need), "partner"), p.misfit(e), maxPath, lessDemand)
 	case solver.PointAboveMax:
 		message = fmt.Sprintf("The pairs that the %s must have add at least %s to its %s, whose max is %s. Raise %s, or ask fewer pairs of it.",
-			point(), amount(e.Need), p.load, p.notation.Format(p.maxes[e.Point]), maxPath)
+			point(), amount(e.Need), p.load, p.notation.inFull(p.maxes[e.Point]), maxPath)
 	case solver.PointBelowMin:
 		message = fmt.Sprintf("The %s needs a %s of at least %s, but can reach only %s. Lower %s, or allow it more pairs.",
-			point(), p.load, p.notation.Format(p.mins[e.Point]), amount(e.Room), minPath)
+			point(), p.load, p.notation.inFull(p.mins[e.Point]), amount(e.Room), minPath)
 	case solver.TotalAboveRoom:
 		message = fmt.Sprintf("The demands add at least %s to the %s, but the %s points have room for %s in all. Raise %s or add points to spec.%[3]s%[6]s.",
 			amount(e.Need), p.load, p.side, amount(e.Room), maxPath, lessDemand)
@@ -63,7 +63,7 @@ func (p part) misfit(e *solver.LoadError) string {
 	}
 	var pair [2]int
 	pair[e.Side] = e.Point
-	return fmt.Sprintf("%s: it adds %s, and the highest max is %s", text, p.notation.Format(p.at(pair[0], pair[1])), p.notation.Format(slices.Max(p.maxes)))
+	return fmt.Sprintf("%s: it adds %s, and the highest max is %s", text, p.notation.inFull(p.at(pair[0], pair[1])), p.notation.inFull(slices.Max(p.maxes)))
 }
 
 // undecided reports that only the digits which rounding drops could tell whether there is a matching.
@@ -79,7 +79,7 @@ func (m *Model) names(test func(part) bool) string {
 	var names []string
 	for i, p := range m.parts {
 		if (i == 0 || p.counted != m.parts[i-1].counted) && (test == nil || test(p)) {
-			names = append(names, words.Quote(p.spec.Name))
+			names = append(names, p.quotedName())
 		}
 	}
 	const maxListed = 5

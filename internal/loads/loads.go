@@ -22,6 +22,8 @@ type load struct {
 	spec *v1alpha1.Load
 	path *field.Path
 	side solver.Side
+	// sharesName says that the other side has a load of the same name.
+	sharesName bool
 	// min and max may be nil.
 	amount, min, max *expression.Expression
 }
@@ -34,11 +36,14 @@ func Compile(spec *v1alpha1.MatchingProblemSpec) (set Set, _ error) {
 	if err := checkAims(spec); err != nil {
 		return nil, err
 	}
-	for side, given := range [][]v1alpha1.Load{spec.Left.Loads, spec.Right.Loads} {
+	sides := [2][]v1alpha1.Load{spec.Left.Loads, spec.Right.Loads}
+	for side, given := range sides {
 		path := problem.SpecPath.Child(solver.Side(side).String(), "loads")
 		for i := range given {
 			l := &load{spec: &given[i], path: path.Index(i), side: solver.Side(side)}
-			first := slices.IndexFunc(given, func(other v1alpha1.Load) bool { return other.Name == l.spec.Name })
+			hasName := func(other v1alpha1.Load) bool { return other.Name == l.spec.Name }
+			l.sharesName = slices.ContainsFunc(sides[1-side], hasName)
+			first := slices.IndexFunc(given, hasName)
 			if first < i {
 				return nil, problem.Invalid(l.path.Child("name"), "%s is also the name of %s", words.Quote(l.spec.Name), path.Index(first))
 			}
@@ -106,7 +111,15 @@ func (l *load) compileLimit(name, text string) (*expression.Expression, error) {
 }
 
 // String names the load in a message.
-func (l *load) String() string { return fmt.Sprintf("load %s", words.Quote(l.spec.Name)) }
+func (l *load) String() string { return "load " + l.quotedName() }
+
+// quotedName has the side too, where the name alone would not tell two loads apart.
+func (l *load) quotedName() string {
+	if l.sharesName {
+		return fmt.Sprintf("%s (%s)", words.Quote(l.spec.Name), l.side)
+	}
+	return words.Quote(l.spec.Name)
+}
 
 func readsOf(e *expression.Expression, side solver.Side) expression.Reads {
 	switch {

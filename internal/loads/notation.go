@@ -15,7 +15,11 @@ type Notation struct {
 	binary bool
 }
 
-var binarySuffix = regexp.MustCompile(`[0-9][KMGTPE]i\b`)
+var (
+	binarySuffix = regexp.MustCompile(`[0-9][KMGTPE]i\b`)
+	fiveDigits   = regexp.MustCompile(`\A[0-9]{5}`)
+	suffixes     = []string{"Ki", "Mi", "Gi", "Ti", "Pi", "Ei"}
+)
 
 func (s *scope) notationOf(l *load) Notation {
 	if slices.ContainsFunc([]string{l.spec.Amount, l.spec.Min, l.spec.Max}, binarySuffix.MatchString) {
@@ -36,7 +40,6 @@ func (s *scope) notationOf(l *load) Notation {
 
 // Format writes a value. It takes the largest suffix that leaves at most two decimal places.
 func (n Notation) Format(v float64) string {
-	suffixes := []string{"Ki", "Mi", "Gi", "Ti", "Pi", "Ei"}
 	for i := len(suffixes) - 1; n.binary && i >= 0; i-- {
 		scaled := math.Ldexp(v, -10*(i+1))
 		if scaled >= 1 && scaled < 1e12 && math.Round(scaled*100)/100 == scaled {
@@ -47,4 +50,31 @@ func (n Notation) Format(v float64) string {
 		return strconv.FormatFloat(v, 'e', -1, 64)
 	}
 	return strconv.FormatFloat(v, 'f', -1, 64)
+}
+
+// Brief is Format for a table. A value that would be hard to hold against a limit such as 2Gi
+// is rounded, and marked with a tilde.
+func (n Notation) Brief(v float64) string {
+	if rounded := n.rounded(v); rounded != "" {
+		return "~" + rounded
+	}
+	return n.Format(v)
+}
+
+// inFull is Format for a message, which adds the rounded form to the exact one.
+func (n Notation) inFull(v float64) string {
+	if rounded := n.rounded(v); rounded != "" {
+		return n.Format(v) + " (about " + rounded + ")"
+	}
+	return n.Format(v)
+}
+
+// rounded writes a value in the largest suffix below it, to two places. It returns nothing
+// if Format needs at most four digits before the point.
+func (n Notation) rounded(v float64) string {
+	if !n.binary || !fiveDigits.MatchString(n.Format(v)) {
+		return ""
+	}
+	power := min(math.Ilogb(v)/10, len(suffixes))
+	return strconv.FormatFloat(math.Round(100*math.Ldexp(v, -10*power))/100, 'f', -1, 64) + suffixes[power-1]
 }

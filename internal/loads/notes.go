@@ -32,8 +32,8 @@ func (m *Model) Notes(result *solver.Result) (notes []string) {
 // peakNote rounds the peak up and its bound down, so that both stay true.
 func (p part) peakNote(r solver.LoadResult, optimal, isFirstAim bool) string {
 	highest := slices.Max(r.Sums)
-	peak := p.notation.Format(p.unit.value(highest))
-	bound := p.notation.Format(p.unit.value(min(int64(r.PeakBound), highest)))
+	peak := p.notation.inFull(p.unit.value(highest))
+	bound := p.notation.inFull(p.unit.value(min(int64(r.PeakBound), highest)))
 	if p.hasMax {
 		const noise = 1e-9
 		peak, bound = percent(math.Ceil(r.Peak*1e4-noise))+" of its max", percent(math.Floor(r.PeakBound*1e4+noise))

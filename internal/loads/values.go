@@ -114,5 +114,9 @@ func advise(err error) string {
 	if missing && slices.Contains([]string{"demand", "capacity"}, strings.ToLower(key)) {
 		return cause + "; a column or field of that name bounds the number of partners and is no label, so give it another name"
 	}
+	if missing {
+		// Empty text, the usual default, is no amount.
+		return strings.Replace(err.Error(), `.orValue("")`, `.orValue("0")`, 1)
+	}
 	return err.Error()
 }

@@ -164,6 +164,8 @@ func (s *screener) checkNumber(sh *shape, raw jsontext.Value) float64 {
 		must = "fit in a 64-bit float"
 	case sh.typeName == "integer" && number != math.Trunc(number):
 		must = "be a whole number"
+	case least != nil && sh.limits.ExclusiveMinimum && number <= *least:
+		must = "be above " + strconv.FormatFloat(*least, 'f', -1, 64)
 	case least != nil && number < *least:
 		must = "be at least " + strconv.FormatFloat(*least, 'f', -1, 64)
 	case most != nil && number > *most:
