@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
 	"github.com/mmdc-dev/matching-operator/internal/cli/explain"
@@ -34,7 +35,9 @@ func printLoads(ctx context.Context, w io.Writer, e *explain.Explainer, reword f
 		if err != nil {
 			return err
 		}
-		fmt.Fprintln(w, "The loads, with the points that are nearest a limit first:")
+		if slices.ContainsFunc(usages, func(u loads.Usage) bool { return len(u.Points) > 0 }) {
+			fmt.Fprintln(w, "The loads, with the points that are nearest a limit first:")
+		}
 		printUsage(w, usages, func(u *loads.Usage) []loads.PointUsage {
 			return fullestFirst(u)[:min(len(u.Points), maxExplainedRows)]
 		})

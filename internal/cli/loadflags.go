@@ -10,15 +10,19 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
+	"github.com/mmdc-dev/matching-operator/internal/expression"
 	"github.com/mmdc-dev/matching-operator/internal/words"
 	"github.com/mmdc-dev/matching-operator/solver"
 )
 
 var (
 	// namedValue is NAME=VALUE. No comparison in CEL starts that way.
-	namedValue = regexp.MustCompile(`(?s)\A([\pL\pN_][\pL\pN_ ./-]*)=([^=].*|)\z`)
+	namedValue = regexp.MustCompile(`(?s)\A([\pL\pN_][\pL\pN_ ./()[\]%-]*)=([^=].*|)\z`)
 	// bareWord is a column, or base.
 	bareWord = regexp.MustCompile(`\A[\pL_][\pL\pN_ -]*\z`)
+	// punctuatedWord may be a column such as "CPU (cores)", or CEL.
+	punctuatedWord = regexp.MustCompile(`\A[\pL_][\pL\pN_ ./()[\]%-]*\z`)
+	variable       = regexp.MustCompile(`\b(left|right|base)\b`)
 )
 
 // loadFlags state the loads of one side.
@@ -43,7 +47,7 @@ func (f *loadFlags) flag() string { return f.side.String() + "-load" }
 func (f *loadFlags) loads() (loads []v1alpha1.Load, _ error) {
 	for _, text := range f.amounts {
 		name, value := splitName(text)
-		if name == "" && bareWord.MatchString(value) {
+		if name == "" && isWord(value) {
 			name = value
 		}
 		load := v1alpha1.Load{Name: cmp.Or(name, "load"), Amount: overColumn(value, 1-f.side)}
@@ -116,9 +120,22 @@ func splitName(text string) (name, value string) {
 	return "", text
 }
 
+// isWord holds for base and for the name of a column. With punctuation, a name must be one
+// that cannot be meant as CEL.
+func isWord(value string) bool {
+	if bareWord.MatchString(value) {
+		return true
+	}
+	if !punctuatedWord.MatchString(value) || variable.MatchString(value) {
+		return false
+	}
+	_, err := expression.CompileAmount(value, expression.Variables{Left: string(v1alpha1.SideLeft), Right: string(v1alpha1.SideRight)})
+	return err != nil
+}
+
 // overColumn turns the name of a column of a side's table into CEL, and leaves all else as it is.
 func overColumn(value string, side solver.Side) string {
-	if value == "base" || !bareWord.MatchString(value) {
+	if value == "base" || !isWord(value) {
 		return value
 	}
 	return fmt.Sprintf("quantity(%s.labels['%s'])", side, value)

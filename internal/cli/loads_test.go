@@ -190,3 +190,27 @@ func TestAnEditThatSuspendsAndBreaksALoadIsSeen(t *testing.T) {
 		}
 	}
 }
+
+func TestLoadsFromColumnsWithPunctuation(t *testing.T) {
+	inFolderWith(t, map[string]string{
+		"shards.csv":  "name,CPU (cores),mem.gb\na,2,1\nb,1,1\n",
+		"workers.csv": "name,req/s\np,2\nq,2\n",
+		"costs.csv":   loadFixtures["costs.csv"],
+	})
+	for _, loads := range [][]string{
+		{"--right-load", "CPU (cores)", "--right-load-max", "req/s"},
+		{"--right-load", "CPU (cores)", "--right-load", "mem.gb", "--right-load-max", "CPU (cores)=2", "--right-load-max", "mem.gb=math.ceil(1.5)"},
+	} {
+		code, got, stderr := run(t, "", append(strings.Fields("solve -o csv "+loadTables), loads...)...)
+		if code != 0 || got != "left,right,cost\na,q,2\nb,p,1\n" {
+			t.Errorf("%q: exit %d, %s%s", loads, code, stderr, got)
+		}
+	}
+}
+
+func TestExplainHasNoHeadingForLoadsWithoutPoints(t *testing.T) {
+	empty := strings.NewReplacer("{points: [{name: a}]}", "{demand: 0, points: [{name: a}]}", "points: [{name: p}], ", "").Replace(oneShard)
+	if code, got, stderr := run(t, empty, "explain", "-f", "-"); code != 0 || strings.Contains(got, "nearest a limit") {
+		t.Errorf("exit %d, %s%s", code, stderr, got)
+	}
+}
