@@ -14,7 +14,8 @@ const NoMax int64 = math.MaxInt64
 //
 // A problem with loads is NP-hard. Solve then returns a matching that keeps every bound
 // and load, with a Gap that says how far from the best it can be. It starts from Keep, and
-// without ChangeCost leaves that only as the loads need, for a proven optimum or to save 1%.
+// without ChangeCost leaves that only as the loads need, for a proven optimum or to save 1%, or
+// less at a higher Effort.
 // Loads do not combine with FairShare, WorstPair, LeftBalance, RightBalance, MaxPerPair or Hungarian.
 type Load struct {
 	Side Side
@@ -27,7 +28,7 @@ type Load struct {
 	// They hold under BestEffort too.
 	Min, Max []int64
 	// Balance makes the highest load, the peak, as low as can be found: in a large problem, to
-	// within 0.3% of its bound, or 0.9% beside Keep. With Max, which
+	// within 0.9% of its bound. With Max, which
 	// must then have no NoMax, loads count as shares of it. It comes after BestEffort and
 	// before the total, and of several loads the earlier comes first.
 	Balance bool

@@ -28,11 +28,27 @@ type Aim struct {
 func (p *Program) Aim() *Aim {
 	ranges := slices.Concat(p.Sides[Rows].Points, p.Sides[Cols].Points, p.Sides[Rows].Groups, p.Sides[Cols].Groups)
 	for _, load := range p.Loads {
-		for _, r := range load.Ranges {
-			ranges = append(ranges, load.whole(r))
+		ranges = append(ranges, load.Ranges...)
+	}
+	a := &Aim{Program: p, Ranges: append(ranges, Range{0, Endless})}
+	for load := range p.Loads {
+		a.tighten(load)
+	}
+	return a
+}
+
+// tighten narrows the ranges of a load to the sums that it can have, and the counts of its points to
+// what fits. That loses no matching, and makes bounds closer.
+func (a *Aim) tighten(k int) {
+	load := &a.Loads[k]
+	for point := range load.Ranges {
+		r, count := &a.Ranges[a.Load(k, point)], &a.Ranges[a.Point(load.Side, point)]
+		*r = load.whole(*r)
+		// A count includes what is missing.
+		if count.Hi = min(count.Hi, load.mostPartners(r.Hi)); a.BestEffort {
+			count.Hi = max(count.Hi, count.Lo)
 		}
 	}
-	return &Aim{Program: p, Ranges: append(ranges, Range{0, Endless})}
 }
 
 // Range returns the range of any constraint.
@@ -86,9 +102,9 @@ func (a *Aim) capped(load int, level Level, below bool) *Aim {
 			if below && rest == 0 {
 				r.Hi--
 			}
-			*r = a.Loads[load].whole(*r)
 		}
 	}
+	b.tighten(load)
 	return b
 }
 

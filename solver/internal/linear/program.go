@@ -42,51 +42,6 @@ func (s *Side) Group(point int) int {
 	return s.GroupOf[point]
 }
 
-// Load is a sum at each point of a side.
-type Load struct {
-	Side int
-	// Sizes holds the amounts by partner. If it is nil, Amount gives them.
-	Sizes  []int64
-	Amount func(row, col int) int64
-	Ranges []Range
-	// Shares, if the load is balanced, holds what each point's load is divided by.
-	Shares []int64
-	// Step divides every amount, and so every sum. Number sets it.
-	Step int64
-}
-
-// whole narrows a range to the sums that the load can have. That may leave it empty.
-func (l *Load) whole(r Range) Range {
-	if r.Lo > 0 && r.Lo < Endless-l.Step {
-		r.Lo += (l.Step - r.Lo%l.Step) % l.Step
-	}
-	if r.Hi > 0 && r.Hi < Endless {
-		r.Hi -= r.Hi % l.Step
-	}
-	return r
-}
-
-func commonDivisor(values []int64) (divisor int64) {
-	for _, value := range values {
-		for value != 0 {
-			divisor, value = value, divisor%value
-		}
-	}
-	return max(divisor, 1)
-}
-
-// At returns the amount of an allowed pair.
-func (l *Load) At(row, col int) int64 {
-	switch {
-	case l.Sizes == nil:
-		return l.Amount(row, col)
-	case l.Side == Rows:
-		return l.Sizes[col]
-	default:
-		return l.Sizes[row]
-	}
-}
-
 // Program numbers its constraints in this order: points, groups, loads, the total
 // shortfall, and limits. Only the limits are too many to list.
 type Program struct {
@@ -109,7 +64,7 @@ func (p *Program) Number() {
 		p.groups[side], next = next, next+len(p.Sides[side].Groups)
 	}
 	for k, load := range p.Loads {
-		p.Loads[k].Step = commonDivisor(load.Sizes)
+		p.Loads[k].measure()
 		p.loads, next = append(p.loads, next), next+len(load.Ranges)
 	}
 	p.shortfall = next

@@ -53,7 +53,6 @@ func (s *search) relax(aim *linear.Aim, g goal, cutoff float64) *attempt {
 		if priced == nil || a.bound > cutoff {
 			return a
 		}
-		dbg("round %d bound %.2f core %.2f value %.2f unmet %.2f at %.2f", a.rounds, priced.bound/1e7, last.bound/1e7, last.value/1e7, last.unmet/1e7, float64(s.spent)/1e9) //DBG
 		if r := a.relaxed; r != nil {
 			tolerance := 4 * a.tolerance()
 			met := last.unmet <= tolerance && last.value-a.bound <= tolerance

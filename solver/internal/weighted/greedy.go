@@ -19,22 +19,30 @@ type packing struct {
 	terms  []linear.Term
 }
 
-// greedy takes the given pairs as far as they fit, and then meets the demands of the rows, the
-// largest first. Each takes its cheapest partners or, if even, the least loaded. It heeds no other
-// demand and no minimum, and returns nil unless the outcome is a matching of the aim.
-func (s *search) greedy(aim *linear.Aim, given cost.List, even bool) *matching {
-	p := &packing{aim: aim, even: even, sums: make([]int64, aim.Listed()), limits: map[int]int64{}, byRow: make([][]cost.Entry, aim.Costs.Rows)}
+// style says how rows choose. They take the cheapest partners or, if even, the least loaded.
+// If displacing, they may take the room of the given pairs of smaller rows.
+type style struct{ even, displacing bool }
+
+// greedy takes the given pairs as far as they fit, and meets the demands of the rows, the largest first.
+// It heeds no other demand and no minimum, and returns nil unless the outcome is a matching of the aim.
+func (s *search) greedy(aim *linear.Aim, given cost.List, how style) *matching {
+	p := &packing{aim: aim, even: how.even, sums: make([]int64, aim.Listed()), limits: map[int]int64{}, byRow: make([][]cost.Entry, aim.Costs.Rows)}
 	for _, e := range aim.Required.Entries() {
 		p.add(e, true)
 	}
-	rows := s.bySize
-	for _, row := range rows {
+	addGiven := func(row int32) {
 		for _, e := range given.Row(int(row)) {
 			p.add(e, false)
 		}
 	}
+	for i := 0; !how.displacing && i < len(s.bySize); i++ {
+		addGiven(s.bySize[i])
+	}
 	line, list, values := aim.NewLine(), newShortlist(&aim.Sides[linear.Cols]), make([]float64, aim.Costs.Cols)
-	for _, row := range rows {
+	for _, row := range s.bySize {
+		if how.displacing {
+			addGiven(row)
+		}
 		for taken := true; taken && p.sums[row] < aim.Ranges[row].Lo; {
 			if s.spent += aim.LineWork(); s.done() && s.err != nil {
 				return nil

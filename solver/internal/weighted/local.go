@@ -57,7 +57,7 @@ func newLocal(r *relaxation, g goal, draw *random, enough float64) *local {
 	}
 	l.reduced = l.core.reduced(nil, l.objective, r.y)
 	l.link()
-	l.thoroughness, l.raised = min(r.meter.left()/(20*len(l.arcs)+1), 1e6), make([]int32, len(l.arcs))
+	l.thoroughness, l.raised = min(r.meter.left()/(20*len(l.arcs)+1), 500*len(l.x), 1e6), make([]int32, len(l.arcs))
 	l.suspects.has, l.queue.has, l.changed.has = make([]bool, len(l.gauges)), make([]bool, len(l.arcs)), make([]bool, len(l.x))
 	for i := range l.constraints {
 		k, total := &l.constraints[i], 1.0
@@ -177,7 +177,6 @@ func (l *local) runWhile(goOn func(idle int) bool) {
 		if l.descend(); l.foundValue < before {
 			idle = 0
 		}
-		dbg("   descent value %.2f broken %d at %.3f", l.value/1e7, l.broken, float64(l.meter.spent)/1e9) //DBG
 		switch {
 		case !l.isValid():
 			l.tighten()

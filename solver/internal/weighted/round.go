@@ -93,7 +93,6 @@ func (r *relaxation) dive() *relaxation {
 		} else if unmet > 2*first {
 			break
 		}
-		{ p := d.measure(); dbg("dive free %d value %.2f unmet %.2f at %.2f", len(d.free), p.value/1e7, p.unmet/1e7, float64(d.meter.spent)/1e9) } //DBG
 	}
 	return d
 }

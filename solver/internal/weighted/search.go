@@ -47,7 +47,7 @@ const (
 	pairWork = 240
 
 	// clearGain is the share of the total that must be saved to leave an earlier matching
-	// without a proof, where moves have no price.
+	// without a proof, where moves have no price. A higher effort asks for less.
 	clearGain = 0.01
 
 	// brief and endless are numbers of descents without a gain.
@@ -59,7 +59,7 @@ type search struct {
 	meter
 	random      random
 	anyMatching *linear.Aim
-	bySize []int32
+	bySize      []int32
 	// complete says that every core has all the pairs.
 	complete bool
 	// seed is nil without a Seed, and best until a matching is found.
@@ -119,10 +119,10 @@ func (s *search) find(aim *linear.Aim, patience int) (found bool, proof *linear.
 	}
 	var m *matching
 	if !slices.ContainsFunc(s.Loads, func(load linear.Load) bool { return load.Side == linear.Cols && load.Shares != nil }) {
-		m = s.greedy(aim, s.Kept, false)
+		m = s.greedy(aim, s.Kept, style{})
 	}
 	if m == nil {
-		m = s.greedy(aim, s.Kept, true)
+		m = s.greedy(aim, s.Kept, style{even: true})
 	}
 	if m != nil {
 		s.best = m
@@ -215,9 +215,9 @@ func (s *search) leastCost(aim *linear.Aim) {
 	}
 	wanted := float64(s.best.cost)
 	if nearest != nil && !s.PricedMoves {
-		size := nearest.size()
-		wanted -= float64(clearGain * size)
-		if g.keep += 2 * clearGain * size / float64(len(nearest.pairs)+1); wanted < bound && !s.complete {
+		size, gain := nearest.size(), clearGain/max(s.Effort, 1)
+		wanted -= float64(gain * size)
+		if g.keep += 2 * gain * size / float64(len(nearest.pairs)+1); wanted < bound && !s.complete {
 			return
 		}
 	}
