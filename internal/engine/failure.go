@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mmdc-dev/matching-operator/internal/loads"
 	"github.com/mmdc-dev/matching-operator/internal/problem"
 	"github.com/mmdc-dev/matching-operator/internal/report"
 	"github.com/mmdc-dev/matching-operator/internal/words"
@@ -19,6 +20,9 @@ func (t *Task) failure(err error) *report.Outcome {
 	if infeasible, ok := errors.AsType[*solver.InfeasibleError](err); ok {
 		return report.Infeasible(t.Problem, infeasible, t.costs.Remedy)
 	}
+	if overloaded, ok := errors.AsType[*loads.Infeasible](err); ok {
+		return report.Overloaded(t.Problem, overloaded.Proof, overloaded.Message)
+	}
 	if input, ok := errors.AsType[*solver.InputError](err); ok {
 		err = t.locate(input)
 	}
@@ -29,6 +33,8 @@ func (t *Task) failure(err error) *report.Outcome {
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		return report.Timeout(t.timeout(), t.timeout() == t.opts.MaxTimeout)
+	case errors.Is(err, solver.ErrNoMatchingFound):
+		return report.NoMatchingFound()
 	case errors.Is(err, solver.ErrTooManyPairs):
 		return report.TooLarge(fmt.Sprintf("The matching has more than %d pairs.", t.opts.MaxPairs))
 	case errors.Is(err, solver.ErrOverflow):
@@ -55,6 +61,9 @@ func (t *Task) locate(e *solver.InputError) error {
 		inFields := strings.NewReplacer("MaxPerPair", "spec.maxPerPair", "FairShare", "spec.onInfeasible FairShare",
 			"WorstPair", "spec.objective "+string(t.Spec.Objective), "LeftBalance", "spec.left.balance", "RightBalance", "spec.right.balance")
 		return problem.Invalid(problem.SpecPath.Child("algorithm"), "%s", inFields.Replace(e.Reason))
+	case e.Field == "Loads":
+		// What does not go with loads was refused before, which leaves their size.
+		return problem.TooLarge(problem.SpecPath, "loads %s; list fewer in spec.cost.pairsFrom", e.Reason)
 	case e.Field == "MaxPerPair":
 		return problem.Invalid(problem.MaxPerPairPath, "%s", e.Reason)
 	case side != nil && e.Index >= 0:
