@@ -12,6 +12,7 @@ import (
 	appsv1 "k8s.io/api/apps/v1"
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/mmdc-dev/matching-operator/api/v1alpha1"
@@ -102,6 +103,13 @@ func (s sharding) moves(during func()) (moves int) {
 	return moves
 }
 
+// setGrace changes the grace period alone. A new selector would forget the workers.
+func (s sharding) setGrace(grace time.Duration) {
+	s.t.Helper()
+	patch := fmt.Appendf(nil, `[{"op":"replace","path":"/spec/right/pointsFrom/0/pods/gracePeriod","value":"%v"}]`, grace)
+	s.check(cluster.Admin.Patch(s.t.Context(), s.problem, client.RawPatch(types.JSONPatchType, patch)))
+}
+
 // awaitAbsent waits until the status has so many workers in their grace period.
 func (s sharding) awaitAbsent(want int) {
 	s.t.Helper()
@@ -144,7 +152,7 @@ func TestScalingWorkersMovesTheFewestShards(t *testing.T) {
 	t.Parallel()
 	s := newSharding(t)
 	// So that a worker which waited out its grace period would fail the test.
-	s.patch(s.problem, `{"spec":{"right":{"pointsFrom":[{"pods":{"readyOnly":true,"gracePeriod":"1h"}}]}}}`)
+	s.setGrace(time.Hour)
 	if moves := s.moves(func() { s.scale(s.workers, 6); s.awaitLoads("33 33 33 33 34 34") }); moves != 33 {
 		t.Errorf("a sixth worker moved %d shards", moves)
 	}
@@ -159,7 +167,7 @@ func TestWorkerThatStaysDownLosesItsShards(t *testing.T) {
 	t.Parallel()
 	const grace = 5 * time.Second
 	s := newSharding(t)
-	s.patch(s.problem, `{"spec":{"right":{"pointsFrom":[{"pods":{"readyOnly":true,"gracePeriod":"%v"}}]}}}`, grace)
+	s.setGrace(grace)
 	start := time.Now()
 	moves := s.moves(func() {
 		s.setReady(&corev1.Pod{ObjectMeta: s.meta("worker-1")}, corev1.ConditionFalse)
