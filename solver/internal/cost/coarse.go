@@ -30,6 +30,12 @@ func (t *Table) Coarsen(ctx context.Context, size int, keys []int32) (*Table, []
 	return t.Subset(middles(runs), All(t.Cols)), runs, nil
 }
 
+// Sample is Coarsen for any costs, with runs of rows that are merely next to each other.
+func (t *Table) Sample(size int, keys []int32) (*Table, [][]int32) {
+	runs := runsOf(All(t.Rows), size, keys)
+	return t.Subset(middles(runs), All(t.Cols)), runs
+}
+
 func middles(runs [][]int32) []int32 {
 	rows := make([]int32, len(runs))
 	for i, run := range runs {

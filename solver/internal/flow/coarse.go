@@ -3,6 +3,8 @@ package flow
 import (
 	"context"
 	"errors"
+
+	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
 )
 
 const (
@@ -67,19 +69,28 @@ func (n *network) adaptWant() {
 }
 
 func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
-	rows, colLimits := p.Rows, p.Cols.Limits.relaxed()
-	if 4*len(rows.Groups) > len(rows.Points) {
-		// Groups this small would keep the rows from being merged.
-		rows, colLimits = Side{}, LimitBounds{}
-	}
 	size := 4
 	if p.Costs.Cols >= large {
 		size = 2
 	}
-	costs, runs, err := p.Costs.Coarsen(ctx, size, p.Rows.mergeKeys(rows.GroupOf))
+	costs, runs, err := p.Costs.Coarsen(ctx, size, p.mergeKeys())
 	if err != nil {
 		return nil, err
 	}
+	return p.merged(costs, runs), nil
+}
+
+// coarseGroups returns the groups of the rows, and the limits on them, that a coarse problem keeps.
+func (p *Problem) coarseGroups() (rows Side, colLimits LimitBounds) {
+	if 4*len(p.Rows.Groups) > len(p.Rows.Points) {
+		return Side{}, LimitBounds{} // groups this small would keep the rows from being merged
+	}
+	return p.Rows, p.Cols.Limits.relaxed()
+}
+
+// merged returns the problem in which each run of rows is one, with the given costs.
+func (p *Problem) merged(costs *cost.Table, runs [][]int32) *Problem {
+	rows, colLimits := p.coarseGroups()
 	coarse := p.clone()
 	coarse.Cols.Limits = colLimits
 	coarse.Costs, coarse.Stretches, coarse.pricesOnly = costs, nil, true
@@ -100,12 +111,14 @@ func (p *Problem) coarsened(ctx context.Context) (*Problem, error) {
 			coarse.Rows.GroupOf = append(coarse.Rows.GroupOf, rows.GroupOf[run[0]])
 		}
 	}
-	return coarse, nil
+	return coarse
 }
 
-// mergeKeys tells apart the points that must not be merged: those in different groups,
+// mergeKeys tells apart the rows that must not be merged: those in different groups,
 // and those with different slopes unless that leaves too few to merge.
-func (s *Side) mergeKeys(groupOf []int32) []int32 {
+func (p *Problem) mergeKeys() []int32 {
+	rows, _ := p.coarseGroups()
+	s, groupOf := &p.Rows, rows.GroupOf
 	if s.Terms == nil {
 		return groupOf
 	}

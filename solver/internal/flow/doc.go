@@ -48,6 +48,14 @@
 //	  _basis.go       from a problem to its network, and back to a solution
 //	  _box.go         bounds that keep prices near those that it starts from
 //
+// Paths that leave the rows out, for problems with few columns:
+//
+//	exchange.go       the graph of the columns and groups, and its shortest paths
+//	  _choice.go      where it is used, and its starting prices
+//	  _rows.go        a row's best partners, and the exchanges through it
+//	  _queues.go      the cheapest exchanges between each two nodes
+//	  _duals.go       back to a solution, or a cut
+//
 // The worst pair, which is a search of its own in the same network:
 //
 //	bottleneck.go     the threshold, and the cut that proves it

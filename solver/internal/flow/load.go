@@ -119,35 +119,36 @@ func (n *network) loadFlows(flows []Flow) {
 // balance sets each flow as near to the node's flow as its potential allows.
 // What remains is excess, or a deficit.
 func (n *network) balance() {
-	set := func(v int32) {
-		node := &n.nodes[v]
-		lo, hi := node.lo, node.hi
-		value := node.kind.priceOf(n.prices[v]-n.prices[node.parent]) + n.slope(v)
-		switch {
-		case int(v) < len(n.terms) && n.terms[v].Squared:
-			lo, hi = n.squareRange(v, value)
-		case value < 0:
-			lo = hi
-		case value == 0:
-		case n.Penalty == 0 || value < n.Penalty:
-			hi = lo
-		case value == n.Penalty:
-			lo, hi = 0, lo
-		default:
-			lo, hi = 0, 0
-		}
-		flow := n.excess[v]
-		if node.kind.isRowSide() {
-			flow = -flow
-		}
-		n.pushTree(v, !node.kind.isRowSide(), min(max(flow, lo), hi))
-	}
 	for v := n.hub + 1; int(v) < len(n.nodes); v++ {
-		set(v)
+		n.balanceNode(v)
 	}
 	for v := range n.hub {
-		set(v)
+		n.balanceNode(v)
 	}
+}
+
+func (n *network) balanceNode(v int32) {
+	node := &n.nodes[v]
+	lo, hi := node.lo, node.hi
+	value := node.kind.priceOf(n.prices[v]-n.prices[node.parent]) + n.slope(v)
+	switch {
+	case int(v) < len(n.terms) && n.terms[v].Squared:
+		lo, hi = n.squareRange(v, value)
+	case value < 0:
+		lo = hi
+	case value == 0:
+	case n.Penalty == 0 || value < n.Penalty:
+		hi = lo
+	case value == n.Penalty:
+		lo, hi = 0, lo
+	default:
+		lo, hi = 0, 0
+	}
+	flow := n.excess[v]
+	if node.kind.isRowSide() {
+		flow = -flow
+	}
+	n.pushTree(v, !node.kind.isRowSide(), min(max(flow, lo), hi))
 }
 
 // solution returns the flows and potentials. The flows are good until the next call.

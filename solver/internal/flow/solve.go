@@ -38,6 +38,11 @@ func newNetwork(ctx context.Context, p *Problem, progress func(done, total int))
 }
 
 func (n *network) solve(p *Problem) (*Solution, error) {
+	if p.suitsExchanges() {
+		if solution, err := oriented(p, p.Costs.Cols > p.Costs.Rows, n.exchangesFromSample); !errors.Is(err, errUnmet) {
+			return solution, err
+		}
+	}
 	if p.hasSquares() {
 		return n.withSquares(p)
 	}

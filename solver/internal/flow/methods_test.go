@@ -86,6 +86,23 @@ func objective(p *Problem, flows []Flow) (total int64) {
 }
 
 func TestPivotsFromAnyPricesAgreeWithPaths(t *testing.T) {
+	agreesWithPaths(t, (*network).bySimplex)
+}
+
+func TestExchangesFromAnyPricesAgreeWithPaths(t *testing.T) {
+	agreesWithPaths(t, func(n *network, p *Problem, guess *Solution) (*Solution, error) {
+		p.Stretches, p.Cols.Limits = nil, LimitBounds{}
+		return n.byExchanges(p, guess)
+	})
+}
+
+func isInfeasible(err error) bool {
+	_, isCut := errors.AsType[*Cut](err)
+	return isCut || errors.Is(err, errUnmet)
+}
+
+func agreesWithPaths(t *testing.T, method func(*network, *Problem, *Solution) (*Solution, error)) {
+	t.Helper()
 	const seeds = 2000
 	feasible := 0
 	for seed := range uint64(seeds) {
@@ -94,17 +111,17 @@ func TestPivotsFromAnyPricesAgreeWithPaths(t *testing.T) {
 		for range p.Costs.Cols {
 			guess.Cols.Points = append(guess.Cols.Points, r.Int64N(2*scale)-scale)
 		}
-		got, err := newNetwork(t.Context(), p, nil).bySimplex(p, guess)
+		got, err := method(newNetwork(t.Context(), p, nil), p, guess)
 		want, pathsErr := newNetwork(t.Context(), p, nil).byScaling(p)
-		if _, infeasible := errors.AsType[*Cut](pathsErr); infeasible && errors.Is(err, errUnmet) {
+		if isInfeasible(err) && isInfeasible(pathsErr) {
 			continue
 		}
 		if err != nil || pathsErr != nil {
-			t.Fatalf("seed %d: pivots give %v, and paths %v", seed, err, pathsErr)
+			t.Fatalf("seed %d: got %v, and by paths %v", seed, err, pathsErr)
 		}
 		feasible++
 		if got, want := objective(p, got.Flows), objective(p, want.Flows); got != want {
-			t.Fatalf("seed %d: pivots come to %d, and paths to %d", seed, got, want)
+			t.Fatalf("seed %d: got %d, and by paths %d", seed, got, want)
 		}
 	}
 	if feasible < seeds/3 || feasible == seeds {
