@@ -80,6 +80,7 @@ func (c *diffCommand) run(ctx context.Context) error {
 	if format == nil {
 		return fmt.Errorf("unknown output format %q; use table, csv or json", c.output)
 	}
+	useHugePages()
 	inputs, err := c.read(ctx)
 	if err != nil {
 		return err

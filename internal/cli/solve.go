@@ -84,6 +84,7 @@ func (c *solveCommand) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	useHugePages()
 	inputs, errs := c.local.read(c.streams)
 	if none, ok := errors.AsType[*noProblemError](errors.Join(errs...)); ok {
 		return c.runPlacements(ctx, none.files)
