@@ -86,10 +86,6 @@ func (p *prices) reduced(objective int64, terms []linear.Term) float64 {
 	return s.atLeast()
 }
 
-func termsOf(buf []linear.Term, aim *linear.Aim, v linear.Variable) []linear.Term {
-	return aim.AppendTerms(aim.AppendTerms(buf, v, linear.Rows), v, linear.Cols)
-}
-
 func pairObjective(aim *linear.Aim, cost int64) int64 {
 	if aim.Objective == linear.Cost {
 		return cost
@@ -125,7 +121,7 @@ func Bound(ctx context.Context, aim *linear.Aim, multipliers []linear.Multiplier
 		total.add(least, 1)
 	}
 	for k := range aim.Counts() {
-		terms := termsOf(nil, aim, linear.Variable{Row: int32(k), Col: linear.None})
+		terms := aim.Terms(nil, linear.Variable{Row: int32(k), Col: linear.None})
 		total.add(min(0, p.reduced(shortObjective(aim), terms)), aim.MostShort(k))
 	}
 	return whole(total.atLeast()), err
@@ -166,7 +162,7 @@ func (r *rowBound) least(row int) float64 {
 		} else if estimate >= 0 {
 			continue
 		}
-		r.terms = termsOf(r.terms[:0], r.aim, linear.Variable{Row: int32(row), Col: col})
+		r.terms = r.aim.Terms(r.terms, linear.Variable{Row: int32(row), Col: col})
 		reduced := r.prices.reduced(pairObjective(r.aim, r.line.Costs[i]), r.terms)
 		fits := !slices.ContainsFunc(r.terms, func(t linear.Term) bool { return t.Amount > r.aim.Range(t.Constraint).Hi })
 		if isRequired || fits && reduced < 0 {

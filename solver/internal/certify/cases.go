@@ -81,7 +81,7 @@ func newProgram(aim *linear.Aim, value int64) *program {
 }
 
 func (p *program) add(name linear.Variable, open linear.Range, objective int64) {
-	v := variable{Range: open, objective: objective, terms: termsOf(nil, p.aim, name)}
+	v := variable{Range: open, objective: objective, terms: p.aim.Terms(nil, name)}
 	for _, t := range v.terms {
 		place := t.Constraint
 		if place >= p.aim.Listed() {

@@ -57,6 +57,31 @@ func (t *Table) At(row, col int) int64 {
 	return t.Signed(t.Base.At(row, col))
 }
 
+// Allowed writes the columns and costs of a row's allowed pairs, in rising order, over those
+// given, which have room for all columns. buf is from NewRow.
+func (t *Table) Allowed(row int, buf []int64, cols []int32, costs []int64) ([]int32, []int64) {
+	cols, costs = cols[:t.Cols], costs[:t.Cols]
+	listed, n := t.Listed.Row(row), 0
+	if t.Base == nil {
+		for _, e := range listed {
+			if e.Cost != Forbidden {
+				cols[n], costs[n], n = e.Col, e.Cost, n+1
+			}
+		}
+		return cols[:n], costs[:n]
+	}
+	for col, c := range t.Base.Row(row, buf)[:t.Cols] {
+		c = t.Signed(c)
+		if len(listed) > 0 && int(listed[0].Col) == col {
+			c, listed = listed[0].Cost, listed[1:]
+		}
+		if c != Forbidden {
+			cols[n], costs[n], n = int32(col), c, n+1
+		}
+	}
+	return cols[:n], costs[:n]
+}
+
 // Signed turns a cost of the base into a cost of the table, and back.
 func (t *Table) Signed(c int64) int64 {
 	if t.Negate && c != Forbidden {

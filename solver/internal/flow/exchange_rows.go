@@ -20,8 +20,9 @@ type exit struct {
 
 // rowScratch is for reading one row.
 type rowScratch struct {
-	buffer, groupPrices []int64
-	exits               []exit
+	buffer, costs, groupPrices []int64
+	cols                       []int32
+	exits                      []exit
 	// saturated marks the columns whose pairs with the row have no room.
 	saturated []bool
 	// limitRooms has the room that the row has left in each group of columns, after one for NoGroup.
@@ -29,27 +30,18 @@ type rowScratch struct {
 }
 
 func newRowScratch(p *Problem) rowScratch {
-	return rowScratch{buffer: p.Costs.NewRow(), saturated: make([]bool, p.Costs.Cols), limitRooms: make([]int, len(p.Cols.Groups)+1)}
+	return rowScratch{
+		buffer: p.Costs.NewRow(), cols: make([]int32, p.Costs.Cols), costs: make([]int64, p.Costs.Cols),
+		saturated: make([]bool, p.Costs.Cols), limitRooms: make([]int, len(p.Cols.Groups)+1),
+	}
 }
 
 // allowedPairs lists the pairs of a row as exits.
 func (x *exchangeGraph) allowedPairs(row int32) []exit {
-	exits, listed := x.exits[:0], x.Costs.Listed.Row(int(row))
-	if x.Costs.Base == nil {
-		for _, e := range listed {
-			if e.Cost != cost.Forbidden {
-				exits = append(exits, exit{e.Col, NoGroup, e.Cost})
-			}
-		}
-	} else {
-		for col, c := range x.Costs.Base.Row(int(row), x.buffer)[:x.Costs.Cols] {
-			if c = x.Costs.Signed(c); len(listed) > 0 && int(listed[0].Col) == col {
-				c, listed = listed[0].Cost, listed[1:]
-			}
-			if c != cost.Forbidden {
-				exits = append(exits, exit{int32(col), NoGroup, c})
-			}
-		}
+	x.cols, x.costs = x.Costs.Allowed(int(row), x.buffer, x.cols, x.costs)
+	exits := x.exits[:0]
+	for i, col := range x.cols {
+		exits = append(exits, exit{col, NoGroup, x.costs[i]})
 	}
 	x.exits = exits
 	x.work += x.Costs.RowWork() + 2*len(exits)
@@ -64,14 +56,6 @@ func (x *exchangeGraph) limitGroup(t int32) int32 {
 	return x.Cols.group(t)
 }
 
-func (x *exchangeGraph) limitCapacity(row, group int32) int {
-	capacity := x.Rows.Limits.Max * int(x.Rows.Weights[row])
-	if len(x.Rows.Limits.Taken) > 0 {
-		capacity -= x.Rows.Limits.Taken[Limit{row, group}]
-	}
-	return capacity
-}
-
 // measureLimits sets limitRooms.
 func (x *exchangeGraph) measureLimits(row int32) {
 	x.limitRooms[0] = noLimit
@@ -79,7 +63,7 @@ func (x *exchangeGraph) measureLimits(row int32) {
 		return
 	}
 	for group := range x.Cols.Groups {
-		x.limitRooms[group+1] = x.limitCapacity(row, int32(group))
+		x.limitRooms[group+1] = x.Rows.limitCapacity(Limit{row, int32(group)})
 	}
 	for _, a := range x.nodes[x.rowNode(row)].arcs {
 		x.limitRooms[x.Cols.group(a.to)+1] -= int(a.residual)
@@ -235,7 +219,7 @@ func (x *exchangeGraph) stepThrough(row, from, to int32) step {
 	if group == x.limitGroup(from) {
 		group = NoGroup
 	} else if group != NoGroup {
-		limitRoom = x.limitCapacity(row, group)
+		limitRoom = x.Rows.limitCapacity(Limit{row, group})
 	}
 	for _, a := range node.arcs {
 		room -= int(a.residual) * oneIf(a.to == to)

@@ -29,6 +29,14 @@ type LimitBounds struct {
 // relaxed drops Taken, whose indices do not survive the merging of points.
 func (b LimitBounds) relaxed() LimitBounds { return LimitBounds{Max: b.Max} }
 
+func (s *Side) limitCapacity(limit Limit) int {
+	capacity := s.Limits.Max * int(s.Weights[limit.Point])
+	if len(s.Limits.Taken) > 0 {
+		capacity -= s.Limits.Taken[limit]
+	}
+	return capacity
+}
+
 func (p *Problem) hasLimits() bool { return p.Rows.Limits.Max > 0 || p.Cols.Limits.Max > 0 }
 
 // limits enforces maxPerPartner in a network. A limit is a node between its point
@@ -164,8 +172,7 @@ func (l *limits) ensure(limit Limit) int32 {
 	if isRow {
 		own = &n.Rows
 	}
-	point := n.point(limit.Point)
-	v := n.addChild(limit.Point, own.Limits.Max*int(own.Weights[point])-own.Limits.Taken[Limit{point, limit.Group}])
+	v := n.addChild(limit.Point, own.limitCapacity(Limit{n.point(limit.Point), limit.Group}))
 	l.groups = append(l.groups, limit.Group)
 	if len(n.children(limit.Point)) > fewLimits {
 		l.index[limit] = v

@@ -132,7 +132,7 @@ func (b *basis) end(s *basisSide, point, group int32) int32 {
 	}
 	limit := &s.limits[int(point)*s.perPoint+int(group)]
 	if *limit == 0 {
-		capacity := s.Limits.Max*int(s.Weights[point]) - s.Limits.Taken[Limit{point, group}]
+		capacity := s.limitCapacity(Limit{point, group})
 		*limit = b.addBound(place{point, s.kind}, s.firstPoint+point, Bounds{0, capacity}, Term{}, 1)
 	}
 	return *limit

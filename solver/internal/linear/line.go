@@ -1,10 +1,6 @@
 package linear
 
-import (
-	"slices"
-
-	"github.com/mmdc-dev/matching-operator/solver/internal/cost"
-)
+import "slices"
 
 // Line reads the allowed pairs of one row at a time. Its slices are for reading, until the next.
 type Line struct {
@@ -52,7 +48,7 @@ func (p *Program) LineWork() int {
 
 // Read reads a row.
 func (l *Line) Read(row int) {
-	l.readCosts(row)
+	l.Cols, l.Costs = l.program.Costs.Allowed(row, l.buf, l.Cols, l.Costs)
 	for k := range l.Amounts {
 		load, amounts := &l.program.Loads[k], l.Amounts[k][:len(l.Cols)]
 		if load.Sizes != nil && load.Side == Cols {
@@ -66,30 +62,6 @@ func (l *Line) Read(row int) {
 		}
 		l.Amounts[k] = amounts
 	}
-}
-
-func (l *Line) readCosts(row int) {
-	t, n := l.program.Costs, 0
-	cols, costs := l.Cols[:t.Cols], l.Costs[:t.Cols]
-	listed := t.Listed.Row(row)
-	if t.Base == nil {
-		for _, e := range listed {
-			if e.Cost != cost.Forbidden {
-				cols[n], costs[n], n = e.Col, e.Cost, n+1
-			}
-		}
-	} else {
-		for col, c := range t.Base.Row(row, l.buf)[:t.Cols] {
-			c = t.Signed(c)
-			if len(listed) > 0 && int(listed[0].Col) == col {
-				c, listed = listed[0].Cost, listed[1:]
-			}
-			if c != cost.Forbidden {
-				cols[n], costs[n], n = int32(col), c, n+1
-			}
-		}
-	}
-	l.Cols, l.Costs = cols[:n], costs[:n]
 }
 
 // Find returns the place of a column in the line.

@@ -122,6 +122,11 @@ type Term struct {
 	Amount     int64
 }
 
+// Terms returns all the terms of a variable, in the memory of buf.
+func (p *Program) Terms(buf []Term, v Variable) []Term {
+	return p.AppendTerms(p.AppendTerms(buf[:0], v, Rows), v, Cols)
+}
+
 // AppendTerms appends the terms that a variable has at one side. A shortfall has its point
 // or group among the rows, and the total among the columns.
 func (p *Program) AppendTerms(terms []Term, v Variable, side int) []Term {

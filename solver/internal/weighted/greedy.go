@@ -83,8 +83,7 @@ func (p *packing) add(e cost.Entry, force bool) bool {
 	if _, required := p.aim.Required.Find(int(e.Row), int(e.Col)); required && !force {
 		return false
 	}
-	v := linear.Variable{Row: e.Row, Col: e.Col}
-	p.terms = p.aim.AppendTerms(p.aim.AppendTerms(p.terms[:0], v, linear.Rows), v, linear.Cols)
+	p.terms = p.aim.Terms(p.terms, linear.Variable{Row: e.Row, Col: e.Col})
 	for _, t := range p.terms {
 		if !force && p.sum(t.Constraint)+t.Amount > p.aim.Range(t.Constraint).Hi {
 			return false

@@ -28,8 +28,7 @@ func (s *search) measure(pairs []cost.Entry) *matching {
 		if _, required := s.Required.Find(int(e.Row), int(e.Col)); required {
 			m.required++
 		}
-		v := linear.Variable{Row: e.Row, Col: e.Col}
-		terms = s.AppendTerms(s.AppendTerms(terms[:0], v, linear.Rows), v, linear.Cols)
+		terms = s.Terms(terms, linear.Variable{Row: e.Row, Col: e.Col})
 		for _, t := range terms {
 			if t.Constraint < len(m.sums) {
 				m.sums[t.Constraint] += t.Amount
