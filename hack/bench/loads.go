@@ -9,7 +9,6 @@ import (
 	"io"
 	"log"
 	"math"
-	"os"
 	"strconv"
 
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -84,34 +83,24 @@ func (b *benchmark) solveWithLoads(ctx context.Context, mp *v1alpha1.MatchingPro
 		return nil, err
 	}
 	defer removeTemp(manifest)
-	argv := []string{b.cli, "solve", "-f", manifest, "-o", "json"}
+	var flags []string
 	if previous != nil {
 		path, err := writeTemp(b.dir, "*.previous.csv", previous.writePairs)
 		if err != nil {
 			return nil, err
 		}
 		defer removeTemp(path)
-		argv = append(argv, "--previous", path)
+		flags = []string{"--previous", path}
 	}
 
-	var process measurement
-	output, err := writeTemp(b.dir, "*.output.json", func(w io.Writer) (err error) {
-		process, err = runProcess(ctx, b.timeout, w, argv, exitInfeasible)
-		return err
-	})
+	status, process, err := b.runSolve(ctx, manifest, flags...)
 	if err != nil {
 		return nil, err
 	}
-	defer removeTemp(output)
 	if process.TimedOut {
 		return nil, fmt.Errorf("we did not finish in %v", b.timeout)
 	}
-	var solved v1alpha1.MatchingProblem
-	data, err := os.ReadFile(output)
-	if err := errors.Join(err, json.Unmarshal(data, &solved)); err != nil {
-		return nil, fmt.Errorf("reading the output of %s: %w", b.cli, err)
-	}
-	return readLoadAnswer(&solved.Status, process)
+	return readLoadAnswer(status, process)
 }
 
 func readLoadAnswer(status *v1alpha1.MatchingProblemStatus, process measurement) (*loadAnswer, error) {

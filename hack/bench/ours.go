@@ -54,7 +54,7 @@ func (b *benchmark) measureInProcess(ctx context.Context, mp *v1alpha1.MatchingP
 // process's time and memory include reading and validating the manifest, and
 // printing it again with every match.
 func (b *benchmark) measureCommandLine(ctx context.Context, mp *v1alpha1.MatchingProblem) (measurement, error) {
-	manifest, err := writeTemp(b.dir, "*.manifest.json", func(w io.Writer) error { return json.NewEncoder(w).Encode(mp) })
+	manifest, err := writeJSON(b.dir, "*.manifest.json", mp)
 	if err != nil {
 		return measurement{}, err
 	}
@@ -71,18 +71,29 @@ func (b *benchmark) measureCommandLine(ctx context.Context, mp *v1alpha1.Matchin
 }
 
 func (b *benchmark) runCommandLine(ctx context.Context, spec *v1alpha1.MatchingProblemSpec, manifest string) (measurement, error) {
+	status, process, err := b.runSolve(ctx, manifest)
+	if err != nil || process.TimedOut {
+		return process, err
+	}
+	m, err := readStatus(spec, status)
+	m.Process, m.PeakBytes = process.Process, process.PeakBytes
+	return m, err
+}
+
+// runSolve runs the command line on a manifest. There is no status if the process timed out.
+func (b *benchmark) runSolve(ctx context.Context, manifest string, flags ...string) (*v1alpha1.MatchingProblemStatus, measurement, error) {
 	// A file, unlike a pipe, takes the output without this process competing for a core.
 	var process measurement
 	output, err := writeTemp(b.dir, "*.output.json", func(w io.Writer) (err error) {
-		process, err = runProcess(ctx, b.timeout, w, []string{b.cli, "solve", "-f", manifest, "-o", "json"}, exitInfeasible)
+		process, err = runProcess(ctx, b.timeout, w, append([]string{b.cli, "solve", "-f", manifest, "-o", "json"}, flags...), exitInfeasible)
 		return err
 	})
 	if err != nil {
-		return measurement{}, err
+		return nil, measurement{}, err
 	}
 	defer removeTemp(output)
 	if process.TimedOut {
-		return process, nil
+		return nil, process, nil
 	}
 
 	var solved struct {
@@ -90,9 +101,7 @@ func (b *benchmark) runCommandLine(ctx context.Context, spec *v1alpha1.MatchingP
 	}
 	data, err := os.ReadFile(output)
 	if err := errors.Join(err, json.Unmarshal(data, &solved)); err != nil {
-		return measurement{}, fmt.Errorf("reading the output of %s: %w", b.cli, err)
+		return nil, measurement{}, fmt.Errorf("reading the output of %s: %w", b.cli, err)
 	}
-	m, err := readStatus(spec, &solved.Status)
-	m.Process, m.PeakBytes = process.Process, process.PeakBytes
-	return m, err
+	return &solved.Status, process, nil
 }

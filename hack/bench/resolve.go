@@ -48,11 +48,11 @@ type resolved struct {
 	again, restarted, afresh solved
 }
 
-func (b *benchmark) runResolve(ctx context.Context, s suite) {
+func (b *benchmark) runResolve(ctx context.Context, families []family) {
 	const row = "| %-16s | %-15s | %8s | %8s | %8s | %9s | %8s | %6s | %8s |\n"
-	fmt.Printf("\n## %s\n\n"+row, s.name, "Family", "Changed", "First", "Again", "Speedup", "Restarted", "Afresh", "Kept", "Repaired")
+	fmt.Printf("\n## %s\n\n"+row, resolveSuite, "Family", "Changed", "First", "Again", "Speedup", "Restarted", "Afresh", "Kept", "Repaired")
 	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|--:|")
-	for _, f := range s.families {
+	for _, f := range families {
 		source := newSource(b.seed, f.name)
 		spec := &newObject(f.name, f.generate(source)).Spec
 		both, left := source.changed(spec, true), source.changed(spec, false)
@@ -128,16 +128,6 @@ func (s solved) meanCost() float64 {
 }
 
 // kept counts the pairs of the first solve that a later one has.
-func (r resolved) kept(later solved) (kept int) {
-	before, after := r.first.Matches, later.Matches
-	had := make(map[v1alpha1.Pair]bool, len(before))
-	for _, m := range before {
-		had[v1alpha1.Pair{Left: m.Left, Right: m.Right}] = true
-	}
-	for _, m := range after {
-		if had[v1alpha1.Pair{Left: m.Left, Right: m.Right}] {
-			kept++
-		}
-	}
-	return kept
+func (r resolved) kept(later solved) int {
+	return len(r.first.Matches) - movedPairs(r.first.Matches, later.Matches)
 }

@@ -61,10 +61,6 @@ func run(ctx context.Context, o options) error {
 			}
 			continue
 		}
-		if s.name == resolveSuite {
-			b.runResolve(ctx, s)
-			continue
-		}
 		results, err := b.runSuite(ctx, s)
 		if err != nil {
 			return err

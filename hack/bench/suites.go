@@ -53,7 +53,10 @@ var suites = []suite{
 	{name: "aims", families: withAims(standard)},
 	{name: "quantities", withPeers: true, families: quantityFamilies()},
 	{name: "everyday", families: everydayFamilies()},
-	{name: resolveSuite, families: resolveFamilies()},
+	{name: resolveSuite, families: resolveFamilies(), run: func(ctx context.Context, b *benchmark, families []family) error {
+		b.runResolve(ctx, families)
+		return nil
+	}},
 }
 
 // selectSuites keeps the suites and the families whose names match.
